@@ -1,0 +1,38 @@
+# QGIS runs on the system's Python, so the venv is made from that, not from the first on the path.
+VENV := .venv
+PYTHON := $(VENV)/bin/python
+QGIS_ENV := QT_QPA_PLATFORM=offscreen PROJ_DATA=/usr/share/proj
+TESTS ?= --numprocesses 2
+
+.PHONY: demo test test-ltr lint format zip install setup clean
+
+demo: zip
+	scripts/setup.sh
+	$(QGIS_ENV) /usr/bin/python3 scripts/demo.py build/demo
+
+test: setup
+	$(QGIS_ENV) $(PYTHON) -m pytest $(TESTS)
+
+test-ltr:
+	scripts/in_debian13.sh env $(QGIS_ENV) python -m pytest -p no:cacheprovider $(TESTS)
+
+lint: setup
+	$(PYTHON) -m ruff check .
+	$(PYTHON) -m ruff format --check .
+	$(PYTHON) -m mypy
+
+format: setup
+	$(PYTHON) -m ruff format --quiet .
+	$(PYTHON) -m ruff check --fix --quiet .
+
+zip:
+	python3 scripts/build_plugin.py
+
+install:
+	python3 scripts/build_plugin.py --install $(if $(PROFILE),--profile "$(PROFILE)")
+
+setup:
+	@scripts/setup.sh $(VENV) requirements-dev.txt
+
+clean:
+	rm -rf build dist *.egg-info .hypothesis .mypy_cache .pytest_cache .ruff_cache

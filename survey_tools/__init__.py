@@ -1,0 +1,17 @@
+"""Survey Tools: from the instrument's file to a spatially enabled survey plan."""
+
+from __future__ import annotations
+
+from typing import TYPE_CHECKING, Any
+
+if TYPE_CHECKING:
+    from survey_tools.toolbox.plugin import SurveyToolsPlugin
+
+__version__ = "1.0.0"
+
+
+def classFactory(iface: Any) -> SurveyToolsPlugin:  # noqa: N802 - QGIS calls it by this name
+    """Create the plugin. QGIS is imported only here, so that the rest runs without it."""
+    from survey_tools.toolbox.plugin import SurveyToolsPlugin
+
+    return SurveyToolsPlugin(iface)

@@ -1,0 +1,1 @@
+"""Surfaces, cross sections and volumes."""

@@ -1,0 +1,85 @@
+"""The one observation model: every reader yields it, and every computation starts from it."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+
+from survey_tools.core.errors import SurveyError
+from survey_tools.core.findings import Note
+from survey_tools.core.marks import Mark
+
+# No instrument measures further, in metres; a longer distance is a misread.
+LONGEST_SIGHT = 500_000.0
+
+
+@dataclass(frozen=True)
+class Backsight:
+    """How a set-up was oriented, whether or not its backsight was then shot."""
+
+    target: str
+    """Empty where only a bearing was set."""
+    hz: float
+    """The face-left circle reading towards it, on the same circle as the set-up's pointings."""
+    bearing: float | None = None
+    """The bearing that the instrument was given for it."""
+
+
+@dataclass(frozen=True)
+class Pointing:
+    """One pointing on one face, as recorded. What was not measured is None."""
+
+    station: str
+    """Empty where the file names none."""
+    target: str
+    hz: float | None = None
+    """The horizontal circle reading, clockwise, neither oriented nor reduced to face left."""
+    zenith: float | None = None
+    """From 0 to 360; over 180 on face right."""
+    slope_distance: float | None = None
+    instrument_height: float | None = None
+    target_height: float | None = None
+    horizontal_distance: float | None = None
+    """On the ground. It serves only where there is no slope distance with a zenith."""
+    face: int | None = None
+    """1 or 2 where the file says so; otherwise the zenith tells."""
+    setup: str = ""
+    """A new value starts a new set-up, as a new station does."""
+    code: str = ""
+    use: bool = True
+    backsight: Backsight | None = None
+    prism_constant: float | None = None
+    """In metres: the constant that the distance already includes, where the file says."""
+    ppm: float | None = None
+    """The scale correction that the distance already includes, where the file says."""
+    source_file: str = ""
+    source_line: int | None = None
+
+    def __post_init__(self) -> None:
+        if self.hz is not None and not -360 <= self.hz <= 360:
+            raise SurveyError(f"The horizontal reading {self.hz:g}° is over a full circle.")
+        if self.zenith is not None and not 0 <= self.zenith <= 360:
+            raise SurveyError(f"The zenith {self.zenith:g}° is not between 0° and 360°.")
+        for distance in (self.slope_distance, self.horizontal_distance):
+            if distance is not None and not 0 < distance <= LONGEST_SIGHT:
+                raise SurveyError(f"The distance {distance:g} m is not between 0 and 500 km.")
+        for height in (self.instrument_height, self.target_height):
+            if height is not None and not abs(height) < 1000:
+                raise SurveyError(f"{height:g} m cannot be an instrument or target height.")
+
+    @property
+    def place(self) -> str:
+        """Where it was read, for messages."""
+        if self.source_line is None:
+            return f"{self.station} to {self.target}"
+        return f"{self.source_file}, line {self.source_line}".lstrip(", ")
+
+
+@dataclass(frozen=True)
+class FieldBook:
+    """A job's pointings in the order observed."""
+
+    pointings: tuple[Pointing, ...]
+    points: tuple[Mark, ...] = ()
+    """Coordinates that the instrument stored, in file order. They are often dummies."""
+    notes: tuple[Note, ...] = ()
+    name: str = ""

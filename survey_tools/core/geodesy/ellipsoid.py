@@ -1,0 +1,56 @@
+"""The reference ellipsoid: its radii of curvature and its geodesics."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from survey_tools.core.angles import wrap_360
+from survey_tools.core.arrays import Numbers, keeping_shape
+
+# Serves for curvature on a local plane, where the latitude is not known.
+MEAN_EARTH_RADIUS = 6_371_000.0
+
+
+@dataclass(frozen=True)
+class Ellipsoid:
+    """An ellipsoid of revolution. Every method takes numbers or arrays."""
+
+    semi_major_axis: float
+    flattening: float
+
+    @property
+    def eccentricity_squared(self) -> float:
+        """The square of the first eccentricity."""
+        return self.flattening * (2 - self.flattening)
+
+    def prime_vertical_radius(self, latitude: Numbers) -> Numbers:
+        """Return nu, the radius of curvature from east to west."""
+        sine = np.sin(np.radians(latitude))
+        return self.semi_major_axis / np.sqrt(1 - self.eccentricity_squared * sine**2)
+
+    def meridian_radius(self, latitude: Numbers) -> Numbers:
+        """Return rho, the radius of curvature from north to south."""
+        nu = self.prime_vertical_radius(latitude)
+        return nu**3 * (1 - self.eccentricity_squared) / self.semi_major_axis**2
+
+    def mean_radius(self, latitude: Numbers) -> Numbers:
+        """Return sqrt(rho nu), the radius for a point."""
+        return np.sqrt(self.meridian_radius(latitude) * self.prime_vertical_radius(latitude))
+
+    def radius_in_azimuth(self, latitude: Numbers, azimuth: Numbers) -> Numbers:
+        """Return the radius of a normal section, the radius for a line (Euler's formula)."""
+        rho, nu = self.meridian_radius(latitude), self.prime_vertical_radius(latitude)
+        sine_squared = np.sin(np.radians(azimuth)) ** 2
+        return rho * nu / (rho * sine_squared + nu * (1 - sine_squared))
+
+    def geodesic(
+        self, start: tuple[Numbers, Numbers], end: tuple[Numbers, Numbers]
+    ) -> tuple[Numbers, Numbers, Numbers]:
+        """Return the azimuth, reverse azimuth and length between two (latitude, longitude)."""
+        from pyproj import Geod
+
+        geod = Geod(a=self.semi_major_axis, f=self.flattening)
+        azimuth, reverse, length = keeping_shape(geod.inv, start[1], start[0], end[1], end[0])
+        return wrap_360(azimuth), wrap_360(reverse), length

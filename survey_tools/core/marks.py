@@ -1,0 +1,102 @@
+"""Marks: named points, and the control that a job is held to."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass, field
+
+from survey_tools.core.errors import SurveyError, listed, quoted
+
+# Two listings of a mark that agree this well, in metres, differ only by rounding.
+SAME_POSITION = 0.001
+
+
+@dataclass(frozen=True)
+class Mark:
+    """A named point. N is in metres; xi and eta, the deflection of the vertical, in seconds."""
+
+    name: str
+    easting: float
+    northing: float
+    height: float | None = None
+    code: str = ""
+    n_value: float | None = None
+    xi: float | None = None
+    eta: float | None = None
+    place: str = field(default="", compare=False)
+    """Where it was read, for messages: 'control.csv, line 3'."""
+
+
+@dataclass(frozen=True)
+class UnplacedMark:
+    """What is known of a mark with no coordinates: a bench mark, or a new station's N."""
+
+    name: str
+    height: float | None = None
+    n_value: float | None = None
+    xi: float | None = None
+    eta: float | None = None
+    place: str = field(default="", compare=False)
+
+
+@dataclass(frozen=True)
+class Control:
+    """Known marks by name. Build it with `Control.of`."""
+
+    marks: Mapping[str, Mark] = field(default_factory=dict)
+    unplaced: Mapping[str, UnplacedMark] = field(default_factory=dict)
+
+    @classmethod
+    def of(cls, listings: Iterable[Mark | UnplacedMark]) -> Control:
+        """Gather marks, refusing a name that is listed twice with different values."""
+        merged: dict[str, Mark | UnplacedMark] = {}
+        for listing in listings:
+            earlier = merged.get(listing.name)
+            merged[listing.name] = _merge(earlier, listing) if earlier else listing
+        return cls(
+            {name: mark for name, mark in merged.items() if isinstance(mark, Mark)},
+            {name: mark for name, mark in merged.items() if isinstance(mark, UnplacedMark)},
+        )
+
+    def listing(self, name: str) -> Mark | UnplacedMark:
+        """Return all that is known of a name, which may be nothing."""
+        return self.marks.get(name) or self.unplaced.get(name) or UnplacedMark(name)
+
+    def mark(self, name: str) -> Mark:
+        """Return a mark that the user named, or say which names there are."""
+        if name not in self.marks:
+            known = f" The marks are {listed(self.marks)}." if self.marks else ""
+            raise SurveyError(f"There is no mark named {quoted(name)} with coordinates.{known}")
+        return self.marks[name]
+
+
+def _merge(first: Mark | UnplacedMark, second: Mark | UnplacedMark) -> Mark | UnplacedMark:
+    def refuse(difference: str) -> SurveyError:
+        places = f" ({first.place}; {second.place})" if first.place and second.place else ""
+        return SurveyError(
+            f"Mark {quoted(first.name)} is listed twice{places}, with {difference}. "
+            "Remove or rename one of them."
+        )
+
+    def agreed(what: str, one: float | None, other: float | None) -> float | None:
+        if one is not None and other is not None and abs(one - other) > SAME_POSITION:
+            raise refuse(f"{what} {one:.3f} and {other:.3f}")
+        return other if one is None else one
+
+    if isinstance(first, Mark) and isinstance(second, Mark):
+        apart = math.hypot(first.easting - second.easting, first.northing - second.northing)
+        if apart > SAME_POSITION:
+            raise refuse(f"coordinates {apart:.3f} m apart")
+    height = agreed("heights", first.height, second.height)
+    geoid = (
+        agreed("N values", first.n_value, second.n_value),
+        agreed("xi", first.xi, second.xi),
+        agreed("eta", first.eta, second.eta),
+    )
+    for mark in (first, second):
+        if isinstance(mark, Mark):
+            return Mark(
+                mark.name, mark.easting, mark.northing, height, mark.code, *geoid, mark.place
+            )
+    return UnplacedMark(first.name, height, *geoid, first.place)

@@ -1,0 +1,1 @@
+"""Traverses and radiations."""

@@ -1,0 +1,9 @@
+"""The names that `survey_tools.formats` promises to programs."""
+
+from survey_tools.formats.fieldbook import read_field_book
+from survey_tools.formats.marks import read_control
+
+__all__ = [
+    "read_control",
+    "read_field_book",
+]

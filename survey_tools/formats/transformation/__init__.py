@@ -1,0 +1,1 @@
+"""Datum transformations and site grids."""

@@ -1,0 +1,115 @@
+"""The one XML reader. It takes no entities, opens no DTD, and keeps line numbers."""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Iterator
+from pathlib import Path
+from xml.parsers import expat
+
+from survey_tools.core.errors import SurveyError, located
+from survey_tools.formats.text import FilePath, parse_number, read_bytes
+
+DEEPEST_NESTING = 100
+
+
+class Element:
+    """An XML element. `tag` has no namespace prefix, since writers differ in their namespaces."""
+
+    __slots__ = ("attributes", "children", "file", "line", "tag", "text")
+
+    def __init__(self, tag: str, attributes: dict[str, str], file: str, line: int) -> None:
+        self.tag = tag
+        self.attributes = attributes
+        self.file = file
+        self.line = line
+        self.text = ""
+        self.children: list[Element] = []
+
+    @property
+    def place(self) -> str:
+        """Where it is, for messages."""
+        return f"{self.file}, line {self.line}"
+
+    def child(self, tag: str) -> Element | None:
+        """Return the first child with this tag."""
+        return next((child for child in self.children if child.tag == tag), None)
+
+    def descendants(self, tag: str) -> Iterator[Element]:
+        """Yield the elements with this tag at any depth, in file order."""
+        for child in self.children:
+            if child.tag == tag:
+                yield child
+            if child.children:
+                yield from child.descendants(tag)
+
+    def required(self, attribute: str) -> str:
+        """Return an attribute that must be there."""
+        if not self.attributes.get(attribute, "").strip():
+            raise SurveyError(f"{self.place}: <{self.tag}> has no '{attribute}'.")
+        return self.attributes[attribute].strip()
+
+    def number(self, attribute: str) -> float | None:
+        """Return an attribute as a number, or None if it is absent or empty."""
+        return self.required_number(attribute) if self.attributes.get(attribute) else None
+
+    def required_number(self, attribute: str) -> float:
+        """Return an attribute that must be a number."""
+        text = self.required(attribute)
+        with located(f"{self.place}, '{attribute}'"):
+            return parse_number(text)
+
+
+def root_tag(data: bytes) -> str | None:
+    """Return the root's tag if the bytes start as XML does, without parsing them."""
+    start = data[:20_000].replace(b"\0", b"").lstrip(b"\xef\xbb\xbf\xff\xfe \t\r\n")
+    if not start.startswith(b"<"):
+        return None
+    tag = re.search(rb"<(?:[\w.-]+:)?([A-Za-z][\w.-]*)", re.sub(rb"(?s)<!--.*?(-->|$)", b"", start))
+    return tag[1].decode() if tag else None
+
+
+def read_xml(path: FilePath) -> Element:
+    """Read an XML file and return its root."""
+    return parse_xml(Path(path).name, read_bytes(path))
+
+
+def parse_xml(name: str, data: bytes) -> Element:
+    """Parse a file's bytes and return its root."""
+    parser = expat.ParserCreate()
+    parser.buffer_text = True
+    document = Element("", {}, name, 0)
+    open_elements = [document]
+    texts: list[list[str]] = [[]]
+
+    def start(tag: str, attributes: dict[str, str]) -> None:
+        element = Element(tag.rpartition(":")[2], attributes, name, parser.CurrentLineNumber)
+        if len(open_elements) > DEEPEST_NESTING:
+            raise SurveyError(f"{element.place}: elements nest over {DEEPEST_NESTING} deep.")
+        open_elements[-1].children.append(element)
+        open_elements.append(element)
+        texts.append([])
+
+    def end(tag: str) -> None:
+        open_elements.pop().text = "".join(texts.pop()).strip()
+
+    def refuse_entity(*declaration: object) -> None:
+        raise SurveyError(
+            f"{name}, line {parser.CurrentLineNumber}: the file uses XML entities, which survey "
+            "files do not need and which are not read. Remove its DOCTYPE."
+        )
+
+    parser.StartElementHandler = start
+    parser.EndElementHandler = end
+    parser.CharacterDataHandler = lambda text: texts[-1].append(text)
+    parser.EntityDeclHandler = refuse_entity
+    parser.SkippedEntityHandler = refuse_entity
+    try:
+        parser.Parse(data, True)
+    except expat.ExpatError as error:
+        raise SurveyError(
+            f"{name}, line {error.lineno}: the XML is broken ({expat.ErrorString(error.code)})."
+        ) from None
+    except (LookupError, ValueError):
+        raise SurveyError(f"{name} declares an unknown encoding. Save it as UTF-8.") from None
+    return document.children[0]

@@ -1,0 +1,1 @@
+"""Core results as fields for layers and tables, and as self-contained HTML. No QGIS."""

@@ -1,0 +1,38 @@
+"""The field book table, as it is written. `formats.fieldbook.book_table` reads it back."""
+
+from __future__ import annotations
+
+from survey_tools.reports.fields import Field, Fields, Kind, within
+
+_HZ = Field("hz_deg", "Horizontal reading", Kind.BEARING, "hz", 2)
+_ZENITH = Field("zenith_deg", "Zenith", Kind.ANGLE, "zenith", 2)
+
+# Lengths are plain numbers, since the table is in metres whatever the unit of the job's CRS.
+POINTING_FIELDS: Fields = (
+    Field("station", "Station"),
+    Field("target", "Target"),
+    _HZ.as_text("hz", "Horizontal reading"),
+    _ZENITH.as_text("zenith", "Zenith"),
+    Field("slope_distance", "Slope distance (m)", Kind.NUMBER, decimals=4),
+    Field("instrument_height", "Instrument height (m)", Kind.NUMBER),
+    Field("target_height", "Target height (m)", Kind.NUMBER),
+    Field("horizontal_distance", "Horizontal distance (m)", Kind.NUMBER, decimals=4),
+    Field("face", "Face", Kind.INTEGER),
+    Field("setup", "Set-up"),
+    Field("code", "Code"),
+    Field("use", "Use", Kind.FLAG),
+    _HZ,
+    _ZENITH,
+    *within(
+        "backsight",
+        (
+            Field("backsight", "Backsight", getter="target"),
+            Field("backsight_hz_deg", "Backsight reading", Kind.BEARING, "hz", 2),
+            Field("backsight_bearing_deg", "Backsight bearing", Kind.BEARING, "bearing", 2),
+        ),
+    ),
+    Field("prism_constant", "Prism constant included (m)", Kind.NUMBER, decimals=4),
+    Field("ppm", "ppm included", Kind.NUMBER, decimals=1),
+    Field("source_file", "Source file"),
+    Field("source_line", "Source line", Kind.INTEGER),
+)

@@ -1,0 +1,11 @@
+"""The colours of reports, map layers and icons."""
+
+INK = "#1b1f24"
+NAVY = "#1f3a5f"
+ORANGE = "#e8590c"
+TEAL = "#0b7285"
+GREEN = "#1a7f37"
+RED = "#c62828"
+GREY = "#868e96"
+PALE_GREY = "#e4e7eb"
+WHITE = "#ffffff"

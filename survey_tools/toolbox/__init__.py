@@ -1,0 +1,1 @@
+"""The QGIS side: the provider, one file for each algorithm, layers, styles and the plan sheet."""

@@ -1,0 +1,118 @@
+"""The base class: an algorithm declares its parameters and outputs, and writes one method."""
+
+from __future__ import annotations
+
+from enum import Enum
+from html import escape
+from typing import Any, ClassVar
+
+from qgis.core import (
+    QgsProcessingAlgorithm,
+    QgsProcessingContext,
+    QgsProcessingException,
+    QgsProcessingFeedback,
+)
+from qgis.PyQt.QtGui import QIcon
+
+from survey_tools.core.errors import SurveyError
+from survey_tools.toolbox.base.icons import icon_path
+from survey_tools.toolbox.base.job import Job
+from survey_tools.toolbox.base.outputs import Output
+from survey_tools.toolbox.base.parameters import Parameter
+from survey_tools.toolbox.base.sinks import WrittenLayer
+
+
+class Group(Enum):
+    """The toolbox's groups. QGIS sorts them by name, so numbers keep the order of a day's work."""
+
+    FIELDBOOK = "1. Field books and points"
+    TRAVERSE = "2. Traverse and adjustment"
+    LEVELLING = "3. Levelling"
+    GEODESY = "4. Grid bearings and scale factors"
+    TRANSFORMATION = "5. Transformations"
+    PLAN = "6. Lots and plans"
+    SETOUT = "7. Set-out"
+    EARTHWORKS = "8. Earthworks and mining"
+
+
+class SurveyAlgorithm(QgsProcessingAlgorithm):
+    """An algorithm of the toolbox. Its docstring is its help, and its icon has its `key`."""
+
+    key: ClassVar[str]
+    title: ClassVar[str]
+    toolbox_group: ClassVar[Group]
+    search_tags: ClassVar[tuple[str, ...]]
+    inputs: ClassVar[tuple[Parameter[Any], ...]]
+    outputs: ClassVar[tuple[Output, ...]]
+
+    def __init__(self) -> None:
+        super().__init__()
+        self._written: list[WrittenLayer] = []
+
+    def perform(self, job: Job) -> None:
+        """Read plain values from `job`, hand them to `job.compute`, and write the result."""
+        raise NotImplementedError
+
+    @classmethod
+    def help_paragraphs(cls) -> list[str]:
+        """Return the help: one sentence that says what it does, then the rest."""
+        return [" ".join(paragraph.split()) for paragraph in (cls.__doc__ or "").split("\n\n")]
+
+    def name(self) -> str:
+        return self.key
+
+    def displayName(self) -> str:
+        return self.title
+
+    def group(self) -> str:
+        return self.toolbox_group.value
+
+    def groupId(self) -> str:
+        return self.toolbox_group.name.lower()
+
+    def tags(self) -> list[str]:
+        return ["survey", *self.search_tags]
+
+    def shortDescription(self) -> str:
+        return self.help_paragraphs()[0]
+
+    def shortHelpString(self) -> str:
+        return "\n".join(escape(paragraph, quote=False) for paragraph in self.help_paragraphs())
+
+    def icon(self) -> QIcon:
+        return QIcon(self.svgIconPath())
+
+    def svgIconPath(self) -> str:
+        return icon_path(self.key)
+
+    def createInstance(self) -> SurveyAlgorithm:
+        return type(self)()
+
+    def initAlgorithm(self, configuration: dict[str, Any] | None = None) -> None:
+        for parameter in self.inputs:
+            self.addParameter(parameter.definition())
+        for output in self.outputs:
+            output.add_to(self)
+
+    def processAlgorithm(
+        self,
+        parameters: dict[str, Any],
+        context: QgsProcessingContext,
+        feedback: QgsProcessingFeedback,
+    ) -> dict[str, Any]:
+        try:
+            with Job(self, parameters, context, feedback) as job:
+                self.perform(job)
+                results = job.finish()
+        except SurveyError as error:
+            raise QgsProcessingException(str(error)) from None
+        self._written = job.written
+        return results
+
+    def postProcessAlgorithm(
+        self, context: QgsProcessingContext, feedback: QgsProcessingFeedback
+    ) -> dict[str, Any]:
+        # Styled here, not by a post-processor, which a model would destroy before layers load.
+        for written in self._written:
+            written.dress(context)
+        return {}

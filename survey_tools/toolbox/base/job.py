@@ -1,0 +1,232 @@
+"""One run of an algorithm: its values, its computing thread, its log and its results."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from concurrent.futures import ThreadPoolExecutor, wait
+from contextlib import contextmanager
+from typing import TYPE_CHECKING, Any, TypeVar
+
+from qgis.core import (
+    QgsCoordinateReferenceSystem,
+    QgsFeature,
+    QgsProcessingContext,
+    QgsProcessingFeedback,
+)
+
+from survey_tools import core, formats
+from survey_tools.core.errors import CancelledError, SurveyError
+from survey_tools.core.findings import Check, Note, none_failed
+from survey_tools.core.progress import tracked
+from survey_tools.reports.page import Page
+from survey_tools.toolbox.base.destinations import refuse_overwriting
+from survey_tools.toolbox.base.outputs import REPORT, FileOutput, LayerOutput, ValueOutput
+from survey_tools.toolbox.base.sinks import Sink, WrittenLayer
+
+if TYPE_CHECKING:
+    from typing_extensions import ParamSpec
+
+    from survey_tools.toolbox.base.algorithm import SurveyAlgorithm
+    from survey_tools.toolbox.base.layers import Layer
+    from survey_tools.toolbox.base.parameters import Parameter
+    from survey_tools.toolbox.base.styles import Style
+
+    Arguments = ParamSpec("Arguments")
+
+Value = TypeVar("Value")
+
+
+class Job:
+    """What `SurveyAlgorithm.perform` works through.
+
+    `job[PARAMETER]` reads a value. `crs`, `grid` and `unit` describe a local plane in metres
+    until `use_crs` is called.
+    """
+
+    def __init__(
+        self,
+        algorithm: SurveyAlgorithm,
+        parameters: dict[str, Any],
+        context: QgsProcessingContext,
+        feedback: QgsProcessingFeedback | None,
+    ) -> None:
+        self.algorithm = algorithm
+        self.parameters = parameters
+        self.context = context
+        self.feedback = feedback or QgsProcessingFeedback()
+        self.crs = QgsCoordinateReferenceSystem()
+        self.grid: core.geodesy.Grid | None = None
+        self.notes: list[Note] = []
+        self.written: list[WrittenLayer] = []
+        self._layers: dict[str, Layer | None] = {}
+        self._results: dict[str, Any] = {}
+        self._worker = ThreadPoolExecutor(1, "survey_tools")
+
+    def __enter__(self) -> Job:
+        refuse_overwriting(self.algorithm, self.parameters, self.context)
+        return self
+
+    def __exit__(self, *exception: object) -> None:
+        # Cancelled work ends by itself at its next progress report.
+        self._worker.shutdown(wait=not self.feedback.isCanceled())
+
+    def __getitem__(self, parameter: Parameter[Value]) -> Value:
+        return parameter.read(self)
+
+    def required(self, parameter: Parameter[Value | None], reason: str = "") -> Value:
+        """Read an optional parameter that this run turns out to need."""
+        value = self[parameter]
+        if value is None:
+            raise SurveyError(f"Give '{parameter.title}' ({parameter.key}). {reason}".rstrip())
+        return value
+
+    def layer(self, key: str) -> Layer | None:
+        """Open an input layer, once for the run."""
+        from survey_tools.toolbox.base.layers import open_layer
+
+        if key not in self._layers:
+            self._layers[key] = open_layer(self, key)
+        return self._layers[key]
+
+    @property
+    def unit(self) -> float:
+        """The length in metres of the CRS's unit, which typed lengths and outputs are in."""
+        return self.grid.unit if self.grid else 1.0
+
+    def use_crs(
+        self, crs: QgsCoordinateReferenceSystem, near: tuple[float, float] | None = None
+    ) -> core.geodesy.Grid | None:
+        """Make `crs` the job's, refusing one unfit for surveying. No CRS is a local plane."""
+        self.crs = crs
+        self.grid = (
+            self.compute(core.geodesy.Grid.of, definition_of(crs), near) if crs.isValid() else None
+        )
+        if self.unit != 1:
+            self.log(
+                Note(f"Coordinates, heights and lengths are in the unit of {crs.description()}.")
+            )
+        return self.grid
+
+    def compute(
+        self,
+        function: Callable[Arguments, Value],
+        *args: Arguments.args,
+        **kwargs: Arguments.kwargs,
+    ) -> Value:
+        """Call into `core` or `formats`, with plain values, on a thread that Python started.
+
+        pyproj 3.7 frees its context when one of Qt's pooled threads leaves Python, then uses it
+        again on that thread's next run, and QGIS crashes. So whatever may touch pyproj, such as
+        a method of `Grid`, goes through here.
+        """
+        future = self._worker.submit(function, *args, **kwargs)
+        while not wait([future], timeout=0.05).done:
+            self._stop_if_cancelled()
+        return future.result()
+
+    def progress(self, fraction: float) -> None:
+        """Show the fraction done, and stop if the user cancelled. It is a `core` `Progress`."""
+        self._stop_if_cancelled()
+        self.feedback.setProgress(100 * fraction)
+
+    def say(self, text: str) -> None:
+        """Write a result in the log."""
+        self.feedback.pushInfo(text)
+
+    def log(self, *notes: Note) -> None:
+        """Write assumptions and warnings in the log, and keep them in `notes` for the report."""
+        for note in notes:
+            if note not in self.notes:
+                self.notes.append(note)
+                (self.feedback.pushWarning if note.is_warning else self.say)(note.text)
+
+    def judge(self, checks: Sequence[Check]) -> bool:
+        """Log each check, the failed ones in red, and tell whether none failed."""
+        for check in checks:
+            sentence = self.page().check_sentence(check)
+            (self.feedback.reportError if check.passed is False else self.say)(sentence)
+        return none_failed(checks)
+
+    def wants(self, output: LayerOutput | FileOutput) -> bool:
+        """Tell whether the user asked for an output."""
+        return output.is_wanted(self.parameters)
+
+    def set(self, output: ValueOutput, value: float | str | None) -> None:
+        """Give a number, a verdict or a text. One that is never set is None."""
+        self._results[output.key] = output.plain(value, self.unit)
+
+    def write(
+        self,
+        output: LayerOutput,
+        rows: Sequence[Any],
+        source: Layer | None = None,
+        features: Iterable[QgsFeature] | None = None,
+        style: Style | None = None,
+    ) -> None:
+        """Write a feature for each row.
+
+        Each carries the attributes of the matching one of `features`, which are those of
+        `source` in their order unless given.
+        """
+        if not self.wants(output):
+            return
+        with self.sink(output, source, style) as sink:
+            if source is None:
+                for row in tracked(rows, self.progress):
+                    sink.add(row)
+            else:
+                carried = source.features if features is None else features
+                for row, feature in zip(tracked(rows, self.progress), carried):
+                    sink.add(row, feature)
+
+    @contextmanager
+    def sink(
+        self, output: LayerOutput, source: Layer | None = None, style: Style | None = None
+    ) -> Iterator[Sink]:
+        """Open a layer, to write rows as they come. If it is not wanted, they go nowhere."""
+        sink = Sink(self, output, source)
+        yield sink
+        if sink.close():
+            self._results[output.key] = sink.destination
+            self.written.append(WrittenLayer(sink.destination, output, style or output.style))
+
+    def path(self, output: FileOutput) -> str | None:
+        """Return where a file is to be written, or None if it is not wanted."""
+        if self.wants(output) and output.key not in self._results:
+            self._results[output.key] = self.algorithm.parameterAsFileOutput(
+                self.parameters, output.key, self.context
+            )
+        return self._results.get(output.key)
+
+    def page(self, subject: str = "") -> Page:
+        """Start a report, headed with the algorithm's title, the subject and the CRS."""
+        crs = self.grid.title if self.grid else self.crs.description() or "Local plane"
+        return Page(self.algorithm.title, " · ".join(filter(None, (subject, crs))), self.unit)
+
+    def report(self, subject: str, fill: Callable[..., None], *results: Any) -> None:
+        """Write the report, if wanted, by `fill(page, notes, *results)`."""
+        path = self.path(REPORT)
+        if path:
+            page = self.page(subject)
+            self.compute(fill, page, tuple(self.notes), *results)
+            formats.saving.save_text(path, page.html())
+
+    def finish(self) -> dict[str, Any]:
+        """Return the results. A layer with nothing to hold is still made, for a model's sake."""
+        for output in self.algorithm.outputs:
+            if isinstance(output, ValueOutput):
+                self._results.setdefault(output.key, None)
+            elif isinstance(output, LayerOutput) and output.key not in self._results:
+                self.write(output, ())
+        return self._results
+
+    def _stop_if_cancelled(self) -> None:
+        if self.feedback.isCanceled():
+            raise CancelledError
+
+
+def definition_of(crs: QgsCoordinateReferenceSystem) -> str:
+    """Return a CRS as text for `core`."""
+    if crs.authid().startswith("EPSG:"):
+        return str(crs.authid())
+    return str(crs.toWkt(QgsCoordinateReferenceSystem.WktVariant.WKT_PREFERRED))

@@ -1,0 +1,6 @@
+"""Field books and point files."""
+
+from survey_tools.toolbox.base.algorithm import SurveyAlgorithm
+from survey_tools.toolbox.fieldbook.import_field_book import ImportFieldBook
+
+ALGORITHMS: tuple[type[SurveyAlgorithm], ...] = (ImportFieldBook,)

@@ -1,0 +1,5 @@
+"""Strike and dip."""
+
+from survey_tools.toolbox.base.algorithm import SurveyAlgorithm
+
+ALGORITHMS: tuple[type[SurveyAlgorithm], ...] = ()

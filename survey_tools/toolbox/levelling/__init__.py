@@ -1,0 +1,5 @@
+"""Levelling."""
+
+from survey_tools.toolbox.base.algorithm import SurveyAlgorithm
+
+ALGORITHMS: tuple[type[SurveyAlgorithm], ...] = ()

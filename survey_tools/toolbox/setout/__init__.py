@@ -1,0 +1,5 @@
+"""Curves, alignments and set-out."""
+
+from survey_tools.toolbox.base.algorithm import SurveyAlgorithm
+
+ALGORITHMS: tuple[type[SurveyAlgorithm], ...] = ()

@@ -1,0 +1,1 @@
+"""Inputs that several subjects take, each declared and read in one way."""

@@ -1,0 +1,97 @@
+"""Marks from a point layer."""
+
+from __future__ import annotations
+
+import math
+from typing import TYPE_CHECKING, Any
+
+from qgis.core import QgsFeature, QgsPoint
+
+from survey_tools import core, formats
+from survey_tools.core.errors import SurveyError
+from survey_tools.toolbox.base.layers import Layer, require_same_crs
+from survey_tools.toolbox.base.parameters import FieldName, Parameter
+
+if TYPE_CHECKING:
+    from survey_tools.core.marks import Mark, UnplacedMark
+    from survey_tools.toolbox.base.job import Job
+
+_COLUMNS = {"NAME_FIELD": "name", "HEIGHT_FIELD": "height", "CODE_FIELD": "code"}
+
+
+class MarkFields:
+    """`NAME_FIELD`, `HEIGHT_FIELD` and `CODE_FIELD` of a layer. A second layer takes a `prefix`."""
+
+    def __init__(self, layer_key: str, prefix: str = "", title: str = "") -> None:
+        self._by_column = {
+            column: FieldName(
+                prefix + key,
+                f"{title} {column} field".strip().capitalize(),
+                f"Needed only if the {column} is not in a field with one of the usual names.",
+                layer_key,
+            )
+            .advanced()
+            .optional()
+            for key, column in _COLUMNS.items()
+        }
+        self.parameters: tuple[Parameter[Any], ...] = tuple(self._by_column.values())
+
+    def chosen(self, job: Job) -> dict[str, str | None]:
+        """Return the field that the user chose for each column."""
+        return {column: job[parameter] for column, parameter in self._by_column.items()}
+
+
+def read_marks(job: Job, layer: Layer, fields: MarkFields | None = None) -> list[Mark]:
+    """Read a mark, in metres, from each of `layer.features`. Call `job.use_crs` first."""
+    marks = []
+    for listing in read_listings(job, layer, fields):
+        if not isinstance(listing, core.marks.Mark):
+            raise SurveyError(f"{listing.place} has no position. Give it one, or leave it out.")
+        marks.append(listing)
+    return marks
+
+
+def read_listings(
+    job: Job, layer: Layer, fields: MarkFields | None = None
+) -> list[Mark | UnplacedMark]:
+    """Read as `read_marks` does, but keep a feature that has no position.
+
+    The height is the height field's, else the point's Z. A point with no name takes its number.
+    A table without geometry has its coordinates in columns.
+    """
+    require_same_crs(job.crs, layer.crs, layer.name)
+    if not layer.features:
+        raise SurveyError(f"{layer.name} has no features.")
+    sheet = layer.sheet(fields.chosen(job) if fields else None)
+    table = formats.table.find_table(sheet, formats.marks.MARK_COLUMNS)
+    if layer.has_geometry:
+        listings = [
+            _listing(row, _single_point(layer, feature), job.unit)
+            for row, feature in zip(table.rows, layer.features)
+        ]
+    else:
+        listings = formats.marks.marks_of_table(table, job.unit)
+    if job.grid:
+        job.compute(
+            job.grid.check_marks, [each for each in listings if isinstance(each, core.marks.Mark)]
+        )
+    return listings
+
+
+def _listing(row: formats.table.Row, point: QgsPoint | None, unit: float) -> Mark | UnplacedMark:
+    height = row.length("height", unit)
+    if height is None and point is not None and not math.isnan(point.z()):
+        height = point.z() * unit
+    position = None if point is None else (point.x() * unit, point.y() * unit)
+    return formats.marks.mark_of_row(row, row.text("name") or str(row.line), position, height)
+
+
+def _single_point(layer: Layer, feature: QgsFeature) -> QgsPoint | None:
+    geometry = feature.geometry()
+    if geometry.isEmpty():
+        return None
+    if geometry.constGet().nCoordinates() > 1:
+        raise SurveyError(
+            f"{layer.place(feature)} is not a single point. Give a layer of single points."
+        )
+    return geometry.vertexAt(0)

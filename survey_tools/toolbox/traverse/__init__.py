@@ -1,0 +1,5 @@
+"""Traverses and radiations."""
+
+from survey_tools.toolbox.base.algorithm import SurveyAlgorithm
+
+ALGORITHMS: tuple[type[SurveyAlgorithm], ...] = ()

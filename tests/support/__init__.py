@@ -1,0 +1,23 @@
+from pathlib import Path
+
+import pytest
+
+PROJECT = Path(__file__).parents[2]
+EXAMPLES = PROJECT / "survey_tools" / "examples"
+SHARED = PROJECT.parent / "shared"
+
+
+def shared(path):
+    """Return a file of other people's test data, or skip the test where it is absent."""
+    if not (SHARED / path).exists():
+        pytest.skip(f"../shared/{path} is not here")
+    return SHARED / path
+
+
+def near(expected, tolerance):
+    """Compare within an absolute tolerance: a relative one passes metres on a northing."""
+    return pytest.approx(expected, abs=tolerance, rel=0)
+
+
+def dms(degrees, minutes=0, seconds=0.0):
+    return degrees + minutes / 60 + seconds / 3600
