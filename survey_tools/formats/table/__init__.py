@@ -8,6 +8,7 @@ from survey_tools.formats.table.columns import Column
 from survey_tools.formats.table.reading import read_sheet, read_table
 from survey_tools.formats.table.rows import Row, Table, find_table
 from survey_tools.formats.table.sheets import Sheet, cell_text, sheet_of_text
+from survey_tools.formats.table.writing import csv_text
 
 __all__ = [
     "Column",
@@ -15,6 +16,7 @@ __all__ = [
     "Sheet",
     "Table",
     "cell_text",
+    "csv_text",
     "find_table",
     "read_sheet",
     "read_table",

@@ -1,0 +1,157 @@
+"""Leica GSI-8 and GSI-16 from total stations."""
+
+from __future__ import annotations
+
+import re
+
+from survey_tools.core.errors import SurveyError, quoted
+from survey_tools.core.fieldbook import FieldBook
+from survey_tools.core.progress import Progress
+from survey_tools.core.units import FOOT, MILLIMETRE
+from survey_tools.formats.fieldbook.recorder import Recorder
+from survey_tools.formats.gsi_words import FOOT_UNITS, Word, words_of
+from survey_tools.formats.text import TextFile, parse_number
+
+NAME, STATION_NAME, HZ, ZENITH, SLOPE, HORIZONTAL = 11, 16, 21, 22, 31, 32
+CODE, CORRECTIONS, PRISM_CONSTANT, PPM, REMARK = 41, 51, 58, 59, 71
+TARGET_COORDINATES, STATION_COORDINATES = (81, 82, 83), (84, 85, 86)
+TARGET_HEIGHT, INSTRUMENT_HEIGHT = 87, 88
+_STAFF_READINGS = frozenset(range(330, 337))
+
+# The codes by which offices mark a set-up: word 42 is the station and 43 the instrument height.
+_STATION_CODES = frozenset(("2", "21", "ST", "STN", "STATION"))
+_PPM_AND_CONSTANT = re.compile(r"([-+]\d+)([-+]\d+)", re.ASCII)
+
+Block = dict[int, Word]
+
+
+def read(text: TextFile, foot: float | None, progress: Progress) -> FieldBook:
+    """Read a GSI file. It does not say which foot it means, so `foot` gives that in metres."""
+    reader = _Reader(Recorder(text.name), foot)
+    reader.book.replay(text, reader.read_line, progress)
+    return reader.book.book()
+
+
+class _Reader:
+    def __init__(self, book: Recorder, foot: float | None) -> None:
+        self.book = book
+        self._foot = foot
+        self._code = ""
+        self._station_position: tuple[float | None, ...] = ()
+        self._names_by_position: dict[tuple[float | None, ...], str] = {}
+
+    def read_line(self, line: str) -> None:
+        block = words_of(line)
+        if block.keys() & _STAFF_READINGS:
+            raise SurveyError("this is a digital level's file. Give it to 'Level run'.")
+        if CODE in block and NAME not in block:
+            self._code_block(block)
+        elif block.keys() & {ZENITH, SLOPE, HORIZONTAL} or (
+            HZ in block and STATION_COORDINATES[0] not in block
+        ):
+            self._measurement(block)
+        elif NAME in block or STATION_NAME in block:
+            self._point_or_station(block)
+        elif not self._take_settings(block):
+            self.book.not_understood(line[:2] if block else line)
+
+    def _code_block(self, block: Block) -> None:
+        code = block[CODE].text
+        if code.upper() in _STATION_CODES and 42 in block and 43 in block:
+            self.book.occupy(block[42].text, self._typed_height(block[43]))
+            self.book.assume(
+                f"Code {code} is read as a set-up, with the station in word 42 and the "
+                "instrument height in word 43."
+            )
+        else:
+            self._code = code
+
+    def _typed_height(self, word: Word) -> float | None:
+        return parse_number(word.sign + word.value) if "." in word.value else self._length(word)
+
+    def _point_or_station(self, block: Block) -> None:
+        name = (block.get(STATION_NAME) or block[NAME]).text
+        if TARGET_COORDINATES[0] in block:
+            self._store(name, block, TARGET_COORDINATES)
+        elif block.keys() & {STATION_NAME, INSTRUMENT_HEIGHT, *STATION_COORDINATES}:
+            self.book.occupy(name, None)
+            self._station_position = self._store(name, block, STATION_COORDINATES)
+        else:
+            self.book.leave_out("block", "with a name and no measurement")
+        self._take_settings(block)
+
+    def _measurement(self, block: Block) -> None:
+        self._follow_station(block)
+        self._take_settings(block)
+        name = block[NAME].text if NAME in block else ""
+        if self._code:
+            self.book.assume("A code block is taken to describe the pointing after it.")
+        self.book.sight(
+            name,
+            block[HZ].angle() if HZ in block else None,
+            block[ZENITH].angle() if ZENITH in block else None,
+            self._length(block.get(SLOPE)),
+            horizontal_distance=self._length(block.get(HORIZONTAL)),
+            code=self._code or _code_of(block),
+        )
+        self._code = ""
+        self._store(name, block, TARGET_COORDINATES)
+
+    def _follow_station(self, block: Block) -> None:
+        """Start a set-up where only the words repeated on each pointing show a move."""
+        book = self.book
+        position = tuple(self._length(block.get(index)) for index in STATION_COORDINATES[:2])
+        height = self._length(block.get(INSTRUMENT_HEIGHT))
+        if STATION_NAME in block:
+            if block[STATION_NAME].text != book.station:
+                book.occupy(block[STATION_NAME].text, None)
+                self._store(book.station, block, STATION_COORDINATES)
+        elif None not in position and position != self._station_position:
+            if book.has_sighted or not book.station:
+                book.occupy(self._names_by_position.get(position, ""), None)
+            self._station_position = position
+        elif height and book.instrument_height and height != book.instrument_height:
+            if not book.station:
+                book.occupy("", height)
+            elif book.has_sighted:
+                book.warn(
+                    f"The instrument height changes on line {book.line} with no station record. "
+                    f"The instrument is taken to be still on {quoted(book.station)}."
+                )
+
+    def _take_settings(self, block: Block) -> bool:
+        """Take the heights and corrections that stay in force, and tell if there were any."""
+        book = self.book
+        if INSTRUMENT_HEIGHT in block:
+            book.instrument_height = self._length(block[INSTRUMENT_HEIGHT])
+        if TARGET_HEIGHT in block:
+            book.target_height = self._length(block[TARGET_HEIGHT])
+        word = block.get(CORRECTIONS)
+        if word and (both := _PPM_AND_CONSTANT.fullmatch(word.sign + word.value[:20])):
+            book.ppm, book.prism_constant = float(both[1]), float(both[2]) * MILLIMETRE
+        if PRISM_CONSTANT in block:
+            book.prism_constant = self._length(block[PRISM_CONSTANT])
+        return bool(block.keys() & {INSTRUMENT_HEIGHT, TARGET_HEIGHT, CORRECTIONS, PRISM_CONSTANT})
+
+    def _store(self, name: str, block: Block, words: tuple[int, ...]) -> tuple[float | None, ...]:
+        easting, northing, height = (self._length(block.get(index)) for index in words)
+        self.book.store(name, easting, northing, height, _code_of(block))
+        self._names_by_position[easting, northing] = name
+        return easting, northing
+
+    def _length(self, word: Word | None) -> float | None:
+        length = word.length() if word else None
+        if word is None or length is None or word.unit not in FOOT_UNITS:
+            return length
+        if self._foot is None:
+            self.book.warn(
+                "GSI does not say which foot it means. The international foot is used; the US "
+                "survey foot is 2 ppm longer."
+            )
+        return length * (self._foot or FOOT) / FOOT
+
+
+def _code_of(block: Block) -> str:
+    """Return the feature code. An unused remark is all zeros or dashes."""
+    word = block.get(CODE) or block.get(REMARK)
+    return word.text if word and word.value.strip("0-.") else ""
