@@ -4,7 +4,7 @@ PYTHON := $(VENV)/bin/python
 QGIS_ENV := QT_QPA_PLATFORM=offscreen PROJ_DATA=/usr/share/proj
 TESTS ?= --numprocesses 2
 
-.PHONY: demo test test-ltr lint format zip install setup clean
+.PHONY: demo test test-ltr bench lint format zip install setup clean
 
 demo: zip
 	scripts/setup.sh
@@ -15,6 +15,11 @@ test: setup
 
 test-ltr:
 	scripts/in_debian13.sh env $(QGIS_ENV) python -m pytest -p no:cacheprovider $(TESTS)
+
+# GeodePy is a peer for the benchmarks alone, so it stays out of the venv.
+bench: setup
+	test -d build/peers/geodepy || $(PYTHON) -m pip install --quiet --no-deps --target build/peers geodepy==0.7.0
+	$(QGIS_ENV) PYTHONPATH=build/peers $(PYTHON) -m benchmarks $(ONLY)
 
 lint: setup
 	$(PYTHON) -m ruff check .

@@ -19,6 +19,7 @@ if TYPE_CHECKING:
     from survey_tools.core import levelling as levelling
     from survey_tools.core import marks as marks
     from survey_tools.core import plan as plan
+    from survey_tools.core import precision as precision
     from survey_tools.core import segments as segments
     from survey_tools.core import setout as setout
     from survey_tools.core import transformation as transformation

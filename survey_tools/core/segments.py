@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import cmath
 import math
+from collections.abc import Sequence
 from dataclasses import dataclass
 
 from survey_tools.core.angles import bearing_of
@@ -91,3 +92,14 @@ class Segment:
     def reversed(self) -> Segment:
         """Return the same segment, run the other way."""
         return Segment(self.end, self.start, self.through, self.end_height, self.start_height)
+
+
+def ring_area(ring: Sequence[Segment]) -> float:
+    """Return the area within segments that close; positive if they run clockwise."""
+    # Measured from a corner, so that a northing's size costs no digits.
+    north = ring[0].start[1]
+    return math.fsum(
+        (each.end[0] - each.start[0]) * (each.start[1] + each.end[1] - 2 * north) / 2
+        + each.area_beyond_chord
+        for each in ring
+    )

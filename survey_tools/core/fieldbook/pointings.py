@@ -83,3 +83,5 @@ class FieldBook:
     """Coordinates that the instrument stored, in file order. They are often dummies."""
     notes: tuple[Note, ...] = ()
     name: str = ""
+    keyed_in: tuple[Mark, ...] = ()
+    """The points stored before any pointing to or from them, and so not computed from one."""
