@@ -1,0 +1,193 @@
+"""An alignment: from chainage and offset to coordinates, and back."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+from functools import cached_property
+from typing import NamedTuple
+
+import numpy as np
+
+from survey_tools.core.angles import format_angle, wrap_360
+from survey_tools.core.arrays import Array, Numbers, array_of
+from survey_tools.core.errors import SurveyError, counted, listed
+from survey_tools.core.findings import Note, warning
+from survey_tools.core.progress import Progress, unwatched
+from survey_tools.core.setout.curves import Curve, bend_between, curves_of
+from survey_tools.core.setout.elements import SAME_PLACE, Element, advance, as_complex
+from survey_tools.core.setout.nearest import Pieces
+
+LONGEST_ALIGNMENT = 5_000_000.0
+
+
+class Bend(NamedTuple):
+    """A change of bearing with no curve, at the start of the element at `index_after`."""
+
+    index_after: int
+    chainage: float
+    angle: float
+    name: str
+
+
+class Located(NamedTuple):
+    """Where points lie. One that `is_beyond` an end is measured along the tangent there."""
+
+    chainages: Array
+    offsets: Array
+    is_beyond: Array
+
+
+@dataclass(frozen=True)
+class Alignment:
+    """A centre line. Offsets are positive to the right, looking towards greater chainage.
+
+    Chainages, offsets and bearings are on the plane of its coordinates. Methods take numbers or
+    arrays, which broadcast together, and return arrays.
+    """
+
+    elements: tuple[Element, ...]
+    name: str = ""
+    notes: tuple[Note, ...] = ()
+
+    def __post_init__(self) -> None:
+        if not self.elements:
+            raise SurveyError(f"{self.name or 'The alignment'} has no length.")
+        if not self.length <= LONGEST_ALIGNMENT:
+            raise SurveyError(
+                f"{self.name or 'The alignment'} is {self.length / 1000:.6g} km long, over the "
+                f"limit of {LONGEST_ALIGNMENT / 1000:,.0f} km. Check its coordinates and radii."
+            )
+
+    @property
+    def start_chainage(self) -> float:
+        """The chainage of its start."""
+        return self.elements[0].chainage
+
+    @property
+    def end_chainage(self) -> float:
+        """The chainage of its end."""
+        return self.elements[-1].end_chainage
+
+    @property
+    def length(self) -> float:
+        """The distance along it."""
+        return self.end_chainage - self.start_chainage
+
+    @cached_property
+    def curves(self) -> tuple[Curve, ...]:
+        """Its curves, in order."""
+        return curves_of(self.elements)
+
+    @cached_property
+    def bends(self) -> tuple[Bend, ...]:
+        """The places where it changes bearing with no curve."""
+        pairs = enumerate(zip(self.elements, self.elements[1:]), 1)
+        return tuple(
+            Bend(index, after.chainage, angle, after.ip or f"chainage {after.chainage:.3f}")
+            for index, (before, after) in pairs
+            if (angle := bend_between(before, after))
+        )
+
+    @property
+    def all_notes(self) -> tuple[Note, ...]:
+        """`notes`, and a warning if it has bends."""
+        if not self.bends:
+            return self.notes
+        places = listed(f"{bend.name} ({format_angle(abs(bend.angle))})" for bend in self.bends)
+        bends = (
+            f"The centre line has {counted(len(self.bends), 'bend')} with no curve, at {places}."
+        )
+        return (*self.notes, warning(bends))
+
+    def positions(self, chainages: Numbers, offsets: Numbers = 0.0) -> tuple[Array, Array]:
+        """Return eastings and northings. At a bend, an offset is square to the element ahead."""
+        points, tangents = self.frames(chainages)
+        points = points + 1j * np.asarray(offsets) * tangents
+        return points.imag, points.real
+
+    def bearings(self, chainages: Numbers) -> Array:
+        """Return the plane bearings of the tangents."""
+        return wrap_360(np.degrees(np.angle(self.frames(chainages)[1])))
+
+    def curvatures(self, chainages: Numbers) -> Array:
+        """Return 1 / radius: positive where it turns right, and 0 on a straight."""
+        index, along = self._find(chainages)
+        return self._table.curvatures[index] + self._table.rates[index] * along
+
+    def frames(self, chainages: Numbers) -> tuple[Array, Array]:
+        """Return points and unit tangents, as the complex numbers of `elements`."""
+        return self._table.frames(*self._find(chainages))
+
+    def locate(
+        self, eastings: Numbers, northings: Numbers, progress: Progress = unwatched
+    ) -> Located:
+        """Return the chainage and offset of each point, from the nearest part of the line."""
+        points = np.atleast_1d(as_complex((np.asarray(eastings), np.asarray(northings))))
+        index, along = self._pieces.nearest(points, progress)
+        feet, tangents = self._table.frames(index, along)
+        seen = (points - feet) / tangents
+        chainages = self._table.chainages[index] + along
+        at_end = np.minimum(chainages - self.start_chainage, self.end_chainage - chainages) < 1e-6
+        chainages = np.where(at_end, chainages + seen.real, chainages)
+        # Outside a bend no line is square to the point, which is as far off as the corner is.
+        at_bend = ~at_end & (abs(seen.real) > SAME_PLACE)
+        outside = -np.sign(self._bend_angles[index + (along > 0)])
+        offsets = np.where(at_bend & (outside != 0), outside * abs(seen), seen.imag)
+        return Located(chainages, offsets, ~self.covers(chainages))
+
+    def covers(self, chainages: Numbers) -> Array:
+        """Tell which chainages lie between its ends."""
+        middle = (self.start_chainage + self.end_chainage) / 2
+        return abs(np.asarray(chainages) - middle) <= self.length / 2 + SAME_PLACE
+
+    def check_offsets(self, left: float, right: float) -> None:
+        """Refuse widths, both positive, that reach the centre of a curve, naming its IP."""
+        for curve in self.curves:
+            width, side = (right, "right") if curve.hand > 0 else (left, "left")
+            if width >= curve.radius - 1e-9:
+                raise SurveyError(
+                    f"An offset of {width:.3f} m {side} reaches the centre of the curve at "
+                    f"{curve.name} (chainage {curve.chainage:.3f}), whose radius is "
+                    f"{curve.radius:.3f} m. Use a smaller offset or a larger radius."
+                )
+
+    def _find(self, chainages: Numbers) -> tuple[Array, Array]:
+        chainages = np.atleast_1d(np.asarray(chainages, float))
+        for outside in chainages[~self.covers(chainages)][:1]:
+            raise SurveyError(
+                f"Chainage {outside:.3f} is not on the alignment, which runs from "
+                f"{self.start_chainage:.3f} to {self.end_chainage:.3f}."
+            )
+        index = np.searchsorted(self._table.chainages[1:], chainages, side="right")
+        return index, chainages - self._table.chainages[index]
+
+    @cached_property
+    def _table(self) -> _Table:
+        return _Table(self.elements)
+
+    @cached_property
+    def _pieces(self) -> Pieces:
+        return Pieces(self.elements, self._table.frames)
+
+    @cached_property
+    def _bend_angles(self) -> Array:
+        angles = np.zeros(len(self.elements) + 1)
+        for bend in self.bends:
+            angles[bend.index_after] = bend.angle
+        return angles
+
+
+class _Table:
+    """The elements as arrays, so that any number of points costs one pass."""
+
+    def __init__(self, elements: tuple[Element, ...]) -> None:
+        self.chainages = array_of(element.chainage for element in elements)
+        self.curvatures = array_of(element.start_curvature for element in elements)
+        self.rates = array_of(element.rate for element in elements)
+        self._starts = np.array([as_complex(element.start) for element in elements])
+        self._tangents = np.exp(1j * np.radians([element.bearing for element in elements]))
+
+    def frames(self, index: Array, along: Array) -> tuple[Array, Array]:
+        step, turn = advance(along, self.curvatures[index], self.rates[index])
+        tangents = self._tangents[index]
+        return self._starts[index] + tangents * step, tangents * np.exp(1j * turn)

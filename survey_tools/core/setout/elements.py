@@ -1,0 +1,129 @@
+"""The pieces of a centre line: straights, circular arcs and clothoids, as one kind of thing.
+
+Positions are complex here, northing + easting * 1j, so that a bearing is an argument, a right
+turn is positive, and multiplying by 1j points to the right.
+"""
+
+from __future__ import annotations
+
+import math
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from survey_tools.core.angles import wrap_360
+from survey_tools.core.arrays import Array, Numbers
+from survey_tools.core.segments import Position
+
+STRAIGHT, ARC, TRANSITION = "straight", "arc", "transition"
+
+# Points this close, in metres, are one: a design rounded to millimetres misses by a few of them.
+SAME_PLACE = 0.005
+
+# Gauss-Legendre nodes enough for a float's precision on a clothoid that turns a full circle.
+_NODES, _WEIGHTS = np.polynomial.legendre.leggauss(20)
+
+
+@dataclass(frozen=True)
+class Element:
+    """A piece whose curvature, 1 / radius and positive to the right, changes evenly along it."""
+
+    chainage: float
+    start: Position
+    bearing: float
+    length: float
+    start_curvature: float = 0.0
+    end_curvature: float = 0.0
+    ip: str = ""
+    """The name of a curve's IP, or of the IP that a straight leaves, if the design has one."""
+
+    @property
+    def kind(self) -> str:
+        """`STRAIGHT`, `ARC` or `TRANSITION`."""
+        if self.start_curvature != self.end_curvature:
+            return TRANSITION
+        return ARC if self.start_curvature else STRAIGHT
+
+    @property
+    def rate(self) -> float:
+        """The change of curvature in each metre."""
+        return (self.end_curvature - self.start_curvature) / self.length
+
+    @property
+    def sharpest_curvature(self) -> float:
+        """The curvature at its tighter end."""
+        return max(self.start_curvature, self.end_curvature, key=abs)
+
+    @property
+    def deflection(self) -> float:
+        """The angle that it turns through, positive to the right."""
+        return math.degrees((self.start_curvature + self.end_curvature) / 2 * self.length)
+
+    @property
+    def end_chainage(self) -> float:
+        """The chainage of its end."""
+        return self.chainage + self.length
+
+    @property
+    def end_bearing(self) -> float:
+        """The plane bearing of the tangent at its end."""
+        return float(wrap_360(self.bearing + self.deflection))
+
+    @cached_property
+    def end(self) -> Position:
+        """Its end, computed from its start."""
+        return self.position(self.length)
+
+    def position(self, along: float, offset: float = 0.0) -> Position:
+        """Return the point so far along it, and so far to its right."""
+        points, tangents = self.frames(np.array([along]))
+        return as_position(points[0] + 1j * offset * tangents[0])
+
+    def frames(self, along: Array) -> tuple[Array, Array]:
+        """Return the complex points and unit tangents at distances along it."""
+        step, turn = advance(along, self.start_curvature, self.rate)
+        tangent = np.exp(1j * math.radians(self.bearing))
+        return as_complex(self.start) + tangent * step, tangent * np.exp(1j * turn)
+
+    def followed_by(self, length: float, start_curvature: float, end_curvature: float) -> Element:
+        """Return the element that carries on from its end, on the same tangent."""
+        return Element(
+            self.end_chainage,
+            self.end,
+            self.end_bearing,
+            length,
+            start_curvature,
+            end_curvature,
+            self.ip,
+        )
+
+
+def advance(along: Array, curvature: Numbers, rate: Numbers) -> tuple[Array, Array]:
+    """Return how far a path that starts northwards has moved, and its turn in radians.
+
+    The clothoid is integrated directly. Its Fresnel form counts from the point of no curvature,
+    which for a transition between like radii is so far off that the digits are lost.
+    """
+    along, curvature, rate = np.broadcast_arrays(along, curvature, rate)
+    half_turn = curvature * along / 2
+    step = along * np.sinc(half_turn / np.pi) * np.exp(1j * half_turn)
+    spiral = rate != 0
+    if spiral.any():
+        length, first, change = along[spiral], curvature[spiral], rate[spiral]
+        total = np.zeros(length.shape, complex)
+        for node, weight in zip((_NODES + 1) / 2, _WEIGHTS / 2):
+            distance = node * length
+            total += weight * np.exp(1j * distance * (first + change * distance / 2))
+        step[spiral] = total * length
+    return step, along * (curvature + rate * along / 2)
+
+
+def as_complex(position: tuple[Numbers, Numbers]) -> Numbers:
+    """Return (easting, northing), or arrays of them, as complex."""
+    return position[1] + 1j * position[0]
+
+
+def as_position(point: complex) -> Position:
+    """Return a complex point as (easting, northing)."""
+    return float(point.imag), float(point.real)

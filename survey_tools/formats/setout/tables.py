@@ -1,0 +1,133 @@
+"""The tables of a road's design: its IPs, its profile and its crossfalls."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from dataclasses import replace
+
+from survey_tools.core.errors import SurveyError
+from survey_tools.core.findings import Note, warning
+from survey_tools.core.segments import Position
+from survey_tools.core.setout import (
+    Alignment,
+    Crossfall,
+    IntersectionPoint,
+    Profile,
+    VerticalIp,
+    alignment_of_ips,
+)
+from survey_tools.formats.marks import EASTING, HEIGHT, NAME, NORTHING
+from survey_tools.formats.table import Column, Row, Sheet, Table, find_table
+
+_CHAINAGE = Column("chainage", ("ch", "chge", "chain", "through chainage"))
+# In a profile, 'station' is the American word for a chainage, and not a mark's name.
+_PROFILE_CHAINAGE = Column("chainage", (*_CHAINAGE.synonyms, "station", "sta"), required=True)
+_IP_COLUMNS = (
+    Column("name", ("ip", "ip name", "ip no", "pi", *NAME.synonyms)),
+    EASTING,
+    NORTHING,
+    Column("radius", ("r", "rad", "curve radius")),
+    Column("transition", ("transition length", "spiral", "spiral length", "ls", "trans")),
+    Column("transition_in", ("spiral in", "ls in", "trans in", "leading transition", "ls1")),
+    Column("transition_out", ("spiral out", "ls out", "trans out", "trailing transition", "ls2")),
+    _CHAINAGE,
+    Column("order", ("sequence", "seq")),
+)
+_PROFILE_COLUMNS = (
+    _PROFILE_CHAINAGE,
+    Column("height", (*HEIGHT.synonyms, "design level", "design rl"), required=True),
+    Column("length", ("curve length", "vc length", "vc", "lvc", "l")),
+    Column("k", ("k value",)),
+    Column("radius", ("r",)),
+)
+_CROSSFALL_COLUMNS = (
+    _PROFILE_CHAINAGE,
+    Column("left", ("left crossfall", "crossfall left", "lhs"), required=True),
+    Column("right", ("right crossfall", "crossfall right", "rhs"), required=True),
+)
+
+
+def alignment_of_sheet(
+    sheet: Sheet,
+    unit: float = 1.0,
+    start_chainage: float | None = None,
+    positions: Sequence[Position] | None = None,
+) -> Alignment:
+    """Read a table of IPs. `positions`, one for each row, stand in for its coordinates."""
+    table = find_table(sheet, _IP_COLUMNS)
+    if positions is None:
+        if not (table.has("easting") and table.has("northing")):
+            raise SurveyError(f"{table.name} needs a header with easting, northing and radius.")
+        positions = [
+            (_length(row, "easting", unit), _length(row, "northing", unit)) for row in table.rows
+        ]
+    placed = list(zip(table.rows, positions))
+    if table.has("order"):
+        placed.sort(key=lambda each: _number(each[0], "order"))
+    ips = [_ip(row, number, position, unit) for number, (row, position) in enumerate(placed)]
+    if start_chainage is None and placed:
+        start_chainage = placed[0][0].length("chainage", unit)
+    alignment = alignment_of_ips(ips, start_chainage or 0.0, table.name)
+    return replace(alignment, notes=(*table.notes, *alignment.notes))
+
+
+def profile_of_sheet(sheet: Sheet, unit: float = 1.0) -> Profile:
+    """Read a table of vertical IPs. A curve is its `length`, else its `k`, else its `radius`."""
+    table = find_table(sheet, _PROFILE_COLUMNS)
+    ips = []
+    for row in table.rows:
+        length = row.length("length", unit) or 0.0
+        k_value = 0.0 if length else row.length("k", unit) or 0.0
+        radius = 0.0 if length or k_value else abs(row.length("radius", unit) or 0.0)
+        position = _length(row, "chainage", unit), _length(row, "height", unit)
+        ips.append(VerticalIp(*position, length, k_value, radius, place=row.place))
+    return Profile.of(ips, table.name, (*table.notes, *_without_curves(table)))
+
+
+def crossfall_of_sheet(sheet: Sheet, unit: float = 1.0) -> Crossfall:
+    """Read a table of left and right crossfalls, in per cent, by chainage."""
+    table = find_table(sheet, _CROSSFALL_COLUMNS)
+    if not table.rows:
+        raise SurveyError(f"{table.name} has a header but no crossfalls.")
+    chainages = [_length(row, "chainage", unit) for row in table.rows]
+    for row, chainage, before in zip(table.rows[1:], chainages[1:], chainages):
+        if chainage <= before:
+            raise row.error("list the crossfalls in order of chainage, each once.", "chainage")
+    left, right = (
+        tuple(_number(row, side) / 100 for row in table.rows) for side in ("left", "right")
+    )
+    return Crossfall(tuple(chainages), left, right)
+
+
+def _ip(row: Row, number: int, position: Position, unit: float) -> IntersectionPoint:
+    name = row.text("name") or str(number)
+    both = row.length("transition", unit) or 0.0
+    entering, leaving = (row.length(side, unit) for side in ("transition_in", "transition_out"))
+    return IntersectionPoint(
+        f"IP{name}" if name.isdigit() else name,
+        *position,
+        row.length("radius", unit) or 0.0,
+        both if entering is None else entering,
+        both if leaving is None else leaving,
+        row.place,
+    )
+
+
+def _without_curves(table: Table) -> list[Note]:
+    if len(table.rows) < 3 or any(map(table.has, ("length", "k", "radius"))):
+        return []
+    return [warning(f"{table.name} has no column for length, so its grades meet with no curves.")]
+
+
+def _length(row: Row, column: str, unit: float) -> float:
+    return _given(row, column, row.length(column, unit))
+
+
+def _number(row: Row, column: str) -> float:
+    return _given(row, column, row.number(column))
+
+
+def _given(row: Row, column: str, value: float | None) -> float:
+    if value is None:
+        raise row.error("the cell is empty, and needs a number.", column)
+    return value
