@@ -96,6 +96,11 @@ def _decode(name: str, data: bytes) -> tuple[str, tuple[Note, ...]]:
         return data.decode("cp1252", errors="replace"), (note,)
 
 
+def is_number(text: str) -> bool:
+    """Tell whether the text is written as a plain number."""
+    return bool(_NUMBER.fullmatch(text.strip()))
+
+
 def parse_number(text: str) -> float:
     """Read a plain number as a program writes it. Unlike `float`, it refuses 'nan' and '1_0'."""
     if not _NUMBER.fullmatch(text.strip()) or not math.isfinite(number := float(text)):

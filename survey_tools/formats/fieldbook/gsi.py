@@ -5,12 +5,11 @@ from __future__ import annotations
 import re
 
 from survey_tools.core.errors import SurveyError, quoted
-from survey_tools.core.fieldbook import FieldBook
-from survey_tools.core.progress import Progress
 from survey_tools.core.units import FOOT, MILLIMETRE
+from survey_tools.formats.fieldbook.instrument import Instrument
 from survey_tools.formats.fieldbook.recorder import Recorder
 from survey_tools.formats.gsi_words import FOOT_UNITS, Word, words_of
-from survey_tools.formats.text import TextFile, parse_number
+from survey_tools.formats.text import parse_number
 
 NAME, STATION_NAME, HZ, ZENITH, SLOPE, HORIZONTAL = 11, 16, 21, 22, 31, 32
 CODE, CORRECTIONS, PRISM_CONSTANT, PPM, REMARK = 41, 51, 58, 59, 71
@@ -25,22 +24,20 @@ _PPM_AND_CONSTANT = re.compile(r"([-+]\d+)([-+]\d+)", re.ASCII)
 Block = dict[int, Word]
 
 
-def read(text: TextFile, foot: float | None, progress: Progress) -> FieldBook:
-    """Read a GSI file. It does not say which foot it means, so `foot` gives that in metres."""
-    reader = _Reader(Recorder(text.name), foot)
-    reader.book.replay(text, reader.read_line, progress)
-    return reader.book.book()
+class Gsi(Instrument):
+    """A block with words 84 to 88, or a code block, marks a set-up."""
 
+    title = "Leica GSI"
+    signature = re.compile(r"\*?[14]1[\d.]{4}[-+].{8}", re.ASCII)
 
-class _Reader:
-    def __init__(self, book: Recorder, foot: float | None) -> None:
-        self.book = book
-        self._foot = foot
+    def __init__(self, book: Recorder) -> None:
+        super().__init__(book)
         self._code = ""
         self._station_position: tuple[float | None, ...] = ()
         self._names_by_position: dict[tuple[float | None, ...], str] = {}
 
     def read_line(self, line: str) -> None:
+        """Read a block by the words that it holds."""
         block = words_of(line)
         if block.keys() & _STAFF_READINGS:
             raise SurveyError("this is a digital level's file. Give it to 'Level run'.")
@@ -143,12 +140,7 @@ class _Reader:
         length = word.length() if word else None
         if word is None or length is None or word.unit not in FOOT_UNITS:
             return length
-        if self._foot is None:
-            self.book.warn(
-                "GSI does not say which foot it means. The international foot is used; the US "
-                "survey foot is 2 ppm longer."
-            )
-        return length * (self._foot or FOOT) / FOOT
+        return length * self.book.foot() / FOOT
 
 
 def _code_of(block: Block) -> str:

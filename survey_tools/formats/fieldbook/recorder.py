@@ -2,21 +2,20 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable
+import math
 from dataclasses import replace
 
-from survey_tools.core.errors import SurveyError, counted, listed, quoted
+from survey_tools.core.errors import counted, listed, quoted
 from survey_tools.core.fieldbook import Backsight, FieldBook, Pointing
 from survey_tools.core.findings import Note, warning
-from survey_tools.core.marks import Mark
-from survey_tools.core.progress import Progress, tracked
-from survey_tools.formats.text import TextFile
+from survey_tools.core.marks import SAME_POSITION, Mark
+from survey_tools.core.units import FOOT
 
 
 class Recorder:
     """Replays a file's records as the instrument wrote them, in metres and degrees."""
 
-    def __init__(self, file: str) -> None:
+    def __init__(self, file: str, foot: float | None = None) -> None:
         self.file = file
         self.line = 0
         self.station = ""
@@ -26,12 +25,16 @@ class Recorder:
         self.ppm: float | None = None
         self.backsight: Backsight | None = None
         self.pointings: list[Pointing] = []
+        self._foot = foot
+        self._has_moved = False
         self._setups = 0
         self._setup_start = 0
         self._points: list[Mark] = []
+        self._keyed_in: dict[str, Mark] = {}
+        self._sighted: set[str] = set()
         self._notes: dict[Note, None] = {}
         self._unread: dict[str, list[int]] = {}
-        self._left_out: dict[str, list[int]] = {}
+        self._tallies: dict[tuple[str, str, bool], list[int]] = {}
 
     @property
     def place(self) -> str:
@@ -43,18 +46,29 @@ class Recorder:
         """Whether the present set-up has a pointing yet."""
         return len(self.pointings) > self._setup_start
 
-    def replay(self, text: TextFile, read_line: Callable[[str], None], progress: Progress) -> None:
-        """Give each line that is not blank to `read_line`, and its place to any error."""
-        self._notes.update(dict.fromkeys(text.notes))
-        for self.line, line in enumerate(tracked(text.lines, progress), 1):
-            if line.strip():
-                try:
-                    read_line(line)
-                except SurveyError as error:
-                    raise SurveyError(f"{self.place}: {error}") from None
+    @property
+    def setup_pointings(self) -> list[Pointing]:
+        """The pointings of the present set-up."""
+        return self.pointings[self._setup_start :]
+
+    @property
+    def keyed_in(self) -> tuple[Mark, ...]:
+        """The points stored before any pointing to or from them."""
+        return tuple(self._keyed_in.values())
+
+    def foot(self) -> float:
+        """Return the length of a foot, for a file that does not say which it means."""
+        if self._foot is None:
+            self.warn(
+                "The file does not say which foot it means. The international foot is used; "
+                "the US survey foot is 2 ppm longer."
+            )
+        return self._foot or FOOT
 
     def occupy(self, station: str, instrument_height: float | None) -> None:
         """Start a set-up that is not yet oriented."""
+        if self.pointings and station != self.pointings[0].station:
+            self._has_moved = True
         self.station, self.instrument_height = station, instrument_height
         self.backsight = None
         self._setup_start = len(self.pointings)
@@ -64,11 +78,16 @@ class Recorder:
         self.backsight = backsight
         self._setup_start = len(self.pointings)
 
+    def keep_to(self, backsight: Backsight | None) -> None:
+        """Set the circle anew, unless it already has this backsight."""
+        if backsight != self.backsight:
+            self.orient(backsight)
+
     def amend_setup(self, backsight: Backsight) -> None:
         """Orient the present set-up, with the pointings that it already has on the same circle."""
         self.backsight = backsight
         self.pointings[self._setup_start :] = [
-            replace(each, backsight=backsight) for each in self.pointings[self._setup_start :]
+            replace(each, backsight=backsight) for each in self.setup_pointings
         ]
 
     def sight(
@@ -81,6 +100,7 @@ class Recorder:
         horizontal_distance: float | None = None,
         face: int | None = None,
         code: str = "",
+        use: bool = True,
     ) -> None:
         """Record a pointing. Instruments write a distance of 0 where they measured none."""
         if hz is None and zenith is None and not slope_distance and not horizontal_distance:
@@ -89,6 +109,11 @@ class Recorder:
         if not target:
             target = f"line {self.line}"
             self.warn("A pointing with no target's name is named after its line in the file.")
+        if zenith is not None and not 0 <= zenith <= 360:
+            # A controller can shift a record's fields, so none of its values is to be trusted.
+            zenith, use = None, False
+            self.tally("pointing", "Set 'use' to false on {} whose zenith is impossible", True)
+        self._sighted.update((self.station, target))
         if not self.has_sighted:
             self._setups += 1
         self.pointings.append(
@@ -104,6 +129,7 @@ class Recorder:
                 face,
                 str(self._setups),
                 code,
+                use,
                 backsight=self.backsight,
                 prism_constant=self.prism_constant,
                 ppm=self.ppm,
@@ -121,8 +147,23 @@ class Recorder:
         code: str = "",
     ) -> None:
         """Keep a stored point, if it has a name and a position."""
-        if name and easting is not None and northing is not None:
-            self._points.append(Mark(name, easting, northing, height, code, place=self.place))
+        if not name or easting is None or northing is None:
+            return
+        mark = Mark(name, easting, northing, height, code, place=self.place)
+        self._points.append(mark)
+        if name not in self._sighted or self._levels_first_station(mark):
+            self._keyed_in[name] = mark
+
+    def _levels_first_station(self, mark: Mark) -> bool:
+        """Tell whether a record gives the first station, still occupied, another height."""
+        keyed_in = self._keyed_in.get(mark.name)
+        return (
+            keyed_in is not None
+            and mark.name == self.station
+            and not self._has_moved
+            and math.dist((mark.easting, mark.northing), (keyed_in.easting, keyed_in.northing))
+            <= SAME_POSITION
+        )
 
     def assume(self, text: str) -> None:
         """Say once what was assumed."""
@@ -132,9 +173,18 @@ class Recorder:
         """Say once what needs a look."""
         self._notes[warning(f"{self.file}: {text}")] = None
 
+    def ignore_scale(self, scale: float | None) -> None:
+        """Say that a job's scale factor, which served the instrument's coordinates, is not used."""
+        if scale and scale != 1:
+            self.assume(f"The job's scale factor {scale:.8f} is not applied to the distances.")
+
     def leave_out(self, noun: str, reason: str) -> None:
         """Count a record that is understood, and is rightly no pointing."""
-        self._left_out.setdefault(f"{noun}|{reason}", []).append(self.line)
+        self.tally(noun, f"Left out {{}} {reason}")
+
+    def tally(self, noun: str, sentence: str, is_warning: bool = False) -> None:
+        """Count this record, for one note: `sentence` with the count at '{}', and their lines."""
+        self._tallies.setdefault((noun, sentence, is_warning), []).append(self.line)
 
     def not_understood(self, kind: str) -> None:
         """Count a record that the reader does not know."""
@@ -142,16 +192,18 @@ class Recorder:
 
     def book(self) -> FieldBook:
         """Return all that was recorded, with a count of what was not."""
-        for key, lines in self._left_out.items():
-            noun, reason = key.split("|")
-            self.assume(f"Left out {counted(len(lines), noun)} {reason} ({name_lines(lines)}).")
+        for (noun, sentence, is_warning), lines in self._tallies.items():
+            say = self.warn if is_warning else self.assume
+            say(f"{sentence.format(counted(len(lines), noun))} ({_lines(lines)}).")
         if self._unread:
-            kinds = (f"{kind} ({name_lines(lines)})" for kind, lines in self._unread.items())
+            kinds = (f"{kind} ({_lines(lines)})" for kind, lines in self._unread.items())
             count = counted(sum(map(len, self._unread.values())), "record")
             self.warn(f"Did not understand {count}, and left out {listed(kinds, most=12)}.")
-        return FieldBook(tuple(self.pointings), tuple(self._points), tuple(self._notes), self.file)
+        return FieldBook(
+            tuple(self.pointings), tuple(self._points), tuple(self._notes), self.file, self.keyed_in
+        )
 
 
-def name_lines(lines: list[int]) -> str:
+def _lines(lines: list[int]) -> str:
     """Write 'line 3' or 'lines 3, 8, 9 and 12 more'."""
     return f"{'line' if len(lines) == 1 else 'lines'} {listed(lines, most=3)}"

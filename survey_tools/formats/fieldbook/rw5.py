@@ -1,0 +1,167 @@
+"""Carlson and TDS RW5: a record type, then fields that each start with a two-letter tag."""
+
+from __future__ import annotations
+
+import re
+
+from survey_tools.core.angles import wrap_360
+from survey_tools.core.errors import SurveyError, quoted
+from survey_tools.core.fieldbook import Backsight
+from survey_tools.core.units import FOOT, METRE, US_SURVEY_FOOT
+from survey_tools.formats.fieldbook import values
+from survey_tools.formats.fieldbook.carlson import CarlsonConstants
+from survey_tools.formats.fieldbook.instrument import Instrument
+from survey_tools.formats.fieldbook.recorder import Recorder
+from survey_tools.formats.text import parse_number
+
+_FACES = {"SS": None, "TR": None, "BD": 1, "FD": 1, "BR": 2, "FR": 2}
+_GNSS = frozenset(("GPS", "BP", "EP", "AH", "BL", "CV", "RX", "EQ", "G0", "G1", "G2", "G3", "G4"))
+_LENGTH_UNITS = {"0": FOOT, "1": METRE, "2": US_SURVEY_FOOT}
+_ANGLE_UNITS = {"0": values.packed, "1": values.gon}
+_AZIMUTH_ORIGINS = {"0": 0.0, "1": 180.0}
+# Angles that are turned from the backsight: the turn's start, and its sense.
+_TURNS = {"AL": (0, -1), "DR": (180, 1), "DL": (180, -1)}
+_QUADRANT_BEARING = re.compile(r"([NS])([\d.]+)([EW])")
+
+Fields = dict[str, str]
+
+
+def _split(line: str) -> tuple[str, Fields]:
+    """Return a record's type and fields. Its description, which may hold commas, is under '--'."""
+    data, _, description = line.partition(",--")
+    kind, *fields = data.split(",")
+    tagged = {field[:2].strip(): field[2:].strip() for field in fields}
+    return kind.strip(), tagged | {"--": description.strip()}
+
+
+class Rw5(Instrument):
+    """Comments are not observations, but some of them hold settings."""
+
+    title = "Carlson or TDS RW5"
+    signature = re.compile(r"(?:--)?(?:JB,NM|MO,AD|LS,H[IR]|SP,PN|(?:OC|BK|SS|TR|[BF][DR]),OP)")
+
+    def __init__(self, book: Recorder) -> None:
+        super().__init__(book)
+        self._has_mode = False
+        self._azimuth_origin = 0.0
+        self._backsight: Backsight | None = None
+        self._constants = CarlsonConstants()
+
+    def read_line(self, line: str) -> None:
+        """Read a record by its type."""
+        line = line.strip()
+        if line.startswith("--"):
+            self._comment(line)
+            return
+        kind, fields = _split(line)
+        if kind in _FACES:
+            self._shot(fields, _FACES[kind])
+        elif kind == "MO":
+            self._mode(fields)
+            self._has_mode = True
+        elif kind in ("SP", "GS"):
+            self._store(fields.get("PN", ""), fields)
+        elif kind == "OC":
+            self._occupy(fields.get("OP", ""))
+            self._store(self.book.station, fields)
+        elif kind == "BK":
+            self._orient(fields)
+        elif kind == "LS":
+            self._heights(fields)
+        elif kind == "OF":
+            self.book.leave_out("raw sight", "behind an offset shot")
+        elif kind in _GNSS:
+            self.book.leave_out("record", "of GNSS")
+        elif kind != "JB":
+            self.book.not_understood(kind)
+
+    def _comment(self, line: str) -> None:
+        self._constants.read_comment(line)
+        if line.startswith("--MO,") and not self._has_mode:
+            self._mode(_split(line[2:])[1])
+            self.book.assume("The units are those of the MO record, though it is commented out.")
+        elif line.startswith("--GS,"):
+            fields = _split(line[2:])[1]
+            self._store(fields.get("PN", ""), fields)
+
+    def _mode(self, fields: Fields) -> None:
+        self.metres = values.setting("distance unit UN", fields.get("UN", ""), _LENGTH_UNITS)
+        self.angle_unit = values.setting("angle unit AU", fields.get("AU", "0"), _ANGLE_UNITS)
+        self._azimuth_origin = values.setting("setting AD", fields.get("AD", "0"), _AZIMUTH_ORIGINS)
+        self.book.ignore_scale(parse_number(fields.get("SF") or "1"))
+        if parse_number(fields.get("EO") or "0"):
+            self.book.warn(f"The EDM offset of {fields['EO']} is not applied.")
+
+    def _store(self, name: str, fields: Fields) -> None:
+        easting, northing, height = (self.length(fields.get(tag)) for tag in ("E", "N", "EL"))
+        self.book.store(name, easting, northing, height, fields["--"])
+
+    def _occupy(self, station: str) -> None:
+        self.book.occupy(station, self.book.instrument_height)
+        self._backsight = None
+
+    def _follow_station(self, fields: Fields) -> None:
+        if fields.get("OP") and fields["OP"] != self.book.station:
+            self._occupy(fields["OP"])
+
+    def _orient(self, fields: Fields) -> None:
+        self._follow_station(fields)
+        self._backsight = Backsight(
+            fields.get("BP", ""),
+            self.angle(fields.get("BC")) or 0.0,
+            self._azimuth(fields.get("BS")),
+        )
+        self.book.orient(self._backsight)
+
+    def _heights(self, fields: Fields) -> None:
+        if fields.get("HI"):
+            self.book.instrument_height = self.length(fields["HI"])
+        if fields.get("HR"):
+            self.book.target_height = self.length(fields["HR"])
+
+    def _shot(self, fields: Fields, face: int | None) -> None:
+        self._follow_station(fields)
+        hz, backsight = self._direction(fields)
+        self.book.keep_to(backsight)
+        self.book.prism_constant = self._constants.towards(fields.get("FP", ""), backsight)
+        zenith = self.angle(fields.get("ZE"))
+        if zenith is None:
+            zenith = values.zenith_of_elevation(self.angle(fields.get("VA")))
+        if zenith is None and fields.get("CE"):
+            self.book.warn("Changes of elevation (CE) are not used, so those shots give no height.")
+        self.book.sight(
+            fields.get("FP", ""),
+            hz,
+            zenith,
+            self.length(fields.get("SD")),
+            horizontal_distance=self.length(fields.get("HD")),
+            face=face if zenith is None else None,
+            code=fields["--"],
+        )
+
+    def _direction(self, fields: Fields) -> tuple[float | None, Backsight | None]:
+        """Return a shot's clockwise reading, and the backsight on the circle that it belongs to."""
+        backsight = self._backsight
+        for tag, (start, sense) in _TURNS.items():
+            if (turn := self.angle(fields.get(tag))) is not None:
+                return wrap_360(
+                    (backsight.hz if backsight else 0) + start + sense * turn
+                ), backsight
+        bearing = self._bearing(fields["BR"]) if "BR" in fields else self._azimuth(fields.get("AZ"))
+        if bearing is None:
+            return self.angle(fields.get("AR")), backsight
+        if backsight is None:
+            return bearing, values.oriented("", None)
+        return bearing, values.oriented(backsight.target, backsight.bearing)
+
+    def _azimuth(self, text: str | None) -> float | None:
+        azimuth = self.angle(text)
+        return None if azimuth is None else wrap_360(azimuth + self._azimuth_origin)
+
+    def _bearing(self, text: str) -> float:
+        parts = _QUADRANT_BEARING.fullmatch(text.replace(" ", "").upper())
+        if not parts:
+            raise SurveyError(f"{quoted(text)} is not a bearing such as N45.3000E.")
+        pole, angle, side = parts.groups()
+        turn = (self.angle(angle) or 0.0) * (1 if (pole == "N") == (side == "E") else -1)
+        return wrap_360(turn if pole == "N" else 180 + turn)
