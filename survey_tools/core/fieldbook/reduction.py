@@ -1,0 +1,345 @@
+"""Sights reduced from the instrument to the grid, or to a local plane.
+
+Equation numbers are those of Deakin 2010. The corrections need rough positions, so a caller
+reduces once without a grid, computes positions, and reduces again until they settle.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from dataclasses import dataclass, fields
+from typing import NamedTuple
+
+import numpy as np
+
+from survey_tools.core.angles import SECOND
+from survey_tools.core.arrays import Array, array_of, optionals
+from survey_tools.core.errors import listed
+from survey_tools.core.fieldbook.rounds import Mean, Sight
+from survey_tools.core.findings import Note, warning
+from survey_tools.core.geodesy import Grid, HeightSystem, Lines, distances, join_lines
+from survey_tools.core.geodesy.ellipsoid import MEAN_EARTH_RADIUS
+from survey_tools.core.marks import Mark
+from survey_tools.core.precision import SECONDS_PER_RADIAN
+
+# How far a line's real coefficient of refraction may be from the one assumed.
+REFRACTION_DOUBT = 0.3
+
+
+@dataclass(frozen=True)
+class Site:
+    """What sights are reduced to, and through what air."""
+
+    grid: Grid | None = None
+    heights: HeightSystem = HeightSystem()
+    refraction: float = distances.STANDARD_REFRACTION
+    mark_to_mark: bool = False
+    """Whether slope distances have already been reduced from the tripods to the marks."""
+    height: float = 0.0
+    """The height of a line with none at either end."""
+    geoid_marks: tuple[Mark, ...] = ()
+    """Marks with their own N, which lend it to their neighbours if nothing else gives one."""
+
+
+class ReducedSight(NamedTuple):
+    """A sight's corrections, and what they make of it. What it did not measure is None."""
+
+    sight: Sight
+    deflection_sec: float
+    skew_normal_sec: float
+    geodesic_sec: float
+    """From the normal section to the geodesic."""
+    arc_to_chord_sec: float
+    zenith_deflection_sec: float
+    ground_distance: float | None
+    """Horizontal, at the mean height of the two marks."""
+    ellipsoid_distance: float | None
+    plane_distance: float | None
+    height_difference: float | None
+    """From mark to mark, in the job's own kind of height."""
+    ellipsoidal_height_difference: float | None
+
+    @property
+    def to_geodesic_sec(self) -> float:
+        """What turns the observed direction into that of the geodesic."""
+        return self.deflection_sec + self.skew_normal_sec + self.geodesic_sec
+
+    @property
+    def to_plane_sec(self) -> float:
+        """What turns the observed direction into that of the straight line on the grid."""
+        return self.to_geodesic_sec + self.arc_to_chord_sec
+
+
+def reduce_sights(
+    sights: Sequence[Sight], stations: Sequence[Mark], targets: Sequence[Mark], site: Site
+) -> list[ReducedSight]:
+    """Reduce each sight, given rough marks for its two ends. Give both ways of a line together."""
+    if not sights:
+        return []
+    start, end = _ends(stations, targets, site)
+    lines = join_lines(site.grid, start.position, end.position)
+    radius = np.nan_to_num(lines.radius, nan=MEAN_EARTH_RADIUS)
+    azimuth = np.radians(np.nan_to_num(lines.azimuth))
+    xi, eta = np.nan_to_num(start.xi), np.nan_to_num(start.eta)
+    tilt = xi * np.cos(azimuth) + eta * np.sin(azimuth)  # Equation 2.
+    zenith = _values([sight.zenith for sight in sights]) + tilt * SECOND
+    scale = np.nan_to_num(lines.line_scale_factor, nan=1.0)
+
+    measured = _Measured(sights, start, end, zenith, radius, site)
+    ellipsoid, rise = measured.reduce(lines.plane_distance / scale)
+    ground = ellipsoid / distances.height_factor(measured.mean_height(rise), radius)
+    geoid_rise = _geoid_rise(start, end, tilt, lines.plane_distance)
+    # A zenith from the plumb line gives a rise above the geoid; from the normal, above the ellipsoid.
+    ellipsoidal_rise = np.where(np.isnan(start.xi + start.eta), rise + geoid_rise, rise)
+
+    with np.errstate(divide="ignore", invalid="ignore"):
+        across = (eta * np.cos(azimuth) - xi * np.sin(azimuth)) / np.tan(np.radians(zenith))
+    corrections = (
+        np.nan_to_num(across, posinf=0, neginf=0),  # Equation 1.
+        *_normal_section_corrections(site.grid, lines, end, measured.target_height),
+        np.nan_to_num(lines.arc_to_chord_sec),
+        tilt,
+    )
+    missing = np.full(len(sights), np.nan)
+    results = (
+        ground,
+        ellipsoid if site.grid else missing,
+        ellipsoid * scale if site.grid else ground,
+        ellipsoidal_rise if site.heights.ellipsoidal else ellipsoidal_rise - geoid_rise,
+        ellipsoidal_rise if site.grid else missing,
+    )
+    columns = [*(each.tolist() for each in corrections), *map(optionals, results)]
+    return [ReducedSight(*row) for row in zip(sights, *columns)]
+
+
+def reduction_notes(sights: Sequence[Sight], marks: Sequence[Mark], site: Site) -> list[Note]:
+    """Say what `reduce_sights` assumes of these sights, which run between these marks."""
+    notes = []
+    heights = {mark.name: mark.height for mark in marks}
+    vertical = [sight for sight in sights if sight.zenith]
+    if vertical:
+        notes.append(
+            Note(f"Heights allow for curvature, and for refraction with k = {site.refraction:g}.")
+        )
+    for what, lacking in (
+        (
+            "instrument height at",
+            [each.station for each in vertical if each.instrument_height is None],
+        ),
+        ("target height on", [each.target for each in vertical if each.target_height is None]),
+    ):
+        if lacking:
+            notes.append(
+                warning(
+                    f"There is no {what} {listed(dict.fromkeys(lacking))}, so it is taken as 0."
+                )
+            )
+    level = [
+        f"{sight.station}-{sight.target}"
+        for sight in sights
+        if sight.slope_distance
+        and not (sight.zenith or sight.horizontal_distance)
+        and None in (heights.get(sight.station), heights.get(sight.target))
+    ]
+    if level:
+        notes.append(
+            warning(
+                f"With no zenith or heights, the slope distance {listed(level)} is taken as level."
+            )
+        )
+    if any(sight.slope_distance for sight in sights):
+        ends = "mark to mark" if site.mark_to_mark else "instrument to target"
+        notes.append(Note(f"Slope distances run from {ends}."))
+    return notes + _grid_notes(marks, site)
+
+
+def _grid_notes(marks: Sequence[Mark], site: Site) -> list[Note]:
+    if site.grid is None:
+        return [Note("With no CRS, the job is on a local plane: distances are ground distances.")]
+    named = {mark.name: mark for mark in (*site.geoid_marks, *marks)}
+    separations = site.heights.separations(site.grid, list(named.values()))
+    is_deflected = ~np.isnan(separations.xi + separations.eta)
+    return [
+        Note(f"Heights are {'ellipsoidal' if site.heights.ellipsoidal else 'AHD (orthometric)'}."),
+        *separations.notes,
+        Note(
+            "The deflection of the vertical is applied at each station where xi and eta are known."
+            if is_deflected.any()
+            else "No xi and eta were given, so the deflection of the vertical is not applied."
+        ),
+    ]
+
+
+@dataclass(frozen=True)
+class _End:
+    """One end of every sight."""
+
+    easting: Array
+    northing: Array
+    height: Array
+    """Ellipsoidal, and filled in where it is not known."""
+    has_height: Array
+    n_value: Array
+    n_source: Array
+    """0 for the job's one value, 1 for the geoid file, 2 for the mark's own, NaN if borrowed."""
+    xi: Array
+    eta: Array
+
+    @property
+    def position(self) -> tuple[Array, Array]:
+        return self.easting, self.northing
+
+    def part(self, rows: slice) -> _End:
+        return _End(*(getattr(self, field.name)[rows] for field in fields(self)))
+
+
+def _ends(stations: Sequence[Mark], targets: Sequence[Mark], site: Site) -> tuple[_End, _End]:
+    marks, count = [*stations, *targets], len(stations)
+    own = array_of(mark.height for mark in marks)
+    height = np.nan_to_num(np.where(np.isnan(own), np.roll(own, count), own), nan=site.height)
+    n_value, source, xi = np.zeros(2 * count), np.zeros(2 * count), np.full(2 * count, np.nan)
+    eta = xi
+    if site.grid:
+        found = site.heights.separations(site.grid, [*marks, *site.geoid_marks])
+        n_value, is_local, xi, eta = (
+            each[: 2 * count] for each in (found.n_value, found.is_local, found.xi, found.eta)
+        )
+        has_own = np.array([mark.n_value is not None for mark in marks])
+        source = np.where(is_local, 1.0 + has_own, np.nan if site.heights.n_value is None else 0.0)
+        height = height if site.heights.ellipsoidal else height + n_value
+    positions = array_of(mark.easting for mark in marks), array_of(mark.northing for mark in marks)
+    both = _End(*positions, height, ~np.isnan(own), n_value, source, xi, eta)
+    return both.part(slice(count)), both.part(slice(count, None))
+
+
+def _geoid_rise(start: _End, end: _End, tilt_sec: Array, length: Array) -> Array:
+    """Return the change in N: from the ends' values if they have one source, else from the tilt."""
+    by_tilt = -tilt_sec / SECONDS_PER_RADIAN * length
+    return np.where(start.n_source == end.n_source, end.n_value - start.n_value, by_tilt)
+
+
+def _normal_section_corrections(
+    grid: Grid | None, lines: Lines, end: _End, target_height: Array
+) -> tuple[Array, Array]:
+    """Return the skew-normal correction and that to the geodesic (equations 3 and 4), in seconds."""
+    if grid is None:
+        return np.zeros_like(end.height), np.zeros_like(end.height)
+    ellipsoid, latitude = grid.ellipsoid, lines.latitude
+    twist = np.nan_to_num(np.sin(2 * np.radians(lines.azimuth))) * ellipsoid.eccentricity_squared
+    twist *= np.cos(np.radians(latitude)) ** 2 * SECONDS_PER_RADIAN
+    return (
+        twist * (end.height + target_height) / (2 * ellipsoid.meridian_radius(latitude)),
+        -twist * (lines.ellipsoid_distance / ellipsoid.prime_vertical_radius(latitude)) ** 2 / 12,
+    )
+
+
+class _Measured:
+    """The distances and zeniths of some sights, and the geometry that ties them to the marks."""
+
+    def __init__(
+        self,
+        sights: Sequence[Sight],
+        start: _End,
+        end: _End,
+        zenith: Array,
+        radius: Array,
+        site: Site,
+    ) -> None:
+        self._start, self._end, self._zenith, self._radius, self._site = (
+            start,
+            end,
+            zenith,
+            radius,
+            site,
+        )
+        self.instrument_height = np.nan_to_num(array_of(each.instrument_height for each in sights))
+        self.target_height = np.nan_to_num(array_of(each.target_height for each in sights))
+        self._distance = _values([sight.distance for sight in sights])
+        self._is_level = np.array([sight.distance is not sight.slope_distance for sight in sights])
+        numbers: dict[frozenset[str], int] = {}
+        self._line = np.array(
+            [
+                numbers.setdefault(frozenset((each.station, each.target)), len(numbers))
+                for each in sights
+            ]
+        )
+        self._sense = np.array([1 if each.station < each.target else -1 for each in sights])
+
+    def reduce(self, by_coordinates: Array) -> tuple[Array, Array]:
+        """Return each sight's ellipsoid distance, and its rise from mark to mark."""
+        slope = np.where(self._is_level, np.nan, self._distance)
+        rise = self._rise(self._between_tripods(slope))
+        for _ in range(2):
+            ellipsoid = self._ellipsoid(slope, self._rise_for_distance(rise))
+            # A zenith with no slope distance takes the line's length from whatever did measure it.
+            length = _first_known(ellipsoid, self._mean_of_line(ellipsoid), by_coordinates)
+            with np.errstate(divide="ignore", invalid="ignore"):
+                derived = distances.slope_of_sight(
+                    length, self._zenith, self._start.height, self._radius, self._site.refraction
+                )
+            derived = np.where((derived > 0) & (derived < 100 * length), derived, np.nan)
+            rise = self._rise(_first_known(self._between_tripods(slope), derived))
+        return ellipsoid, rise
+
+    def mean_height(self, rise: Array) -> Array:
+        """Return the mean height of each line's two marks."""
+        return self._start.height + self._rise_for_distance(rise) / 2
+
+    def _between_tripods(self, slope: Array) -> Array:
+        if not self._site.mark_to_mark:
+            return slope
+        offset = self.instrument_height - self.target_height
+        midway = np.radians(self._zenith) - (1 - self._site.refraction) * slope / (2 * self._radius)
+        level_squared = np.maximum(slope**2 - (offset * np.sin(midway)) ** 2, 0)
+        return np.sqrt(level_squared) - offset * np.cos(midway)
+
+    def _rise(self, slope: Array) -> Array:
+        instrument = self._start.height + self.instrument_height
+        rise = distances.rise_of_sight(
+            slope, self._zenith, instrument, self._radius, self._site.refraction
+        )
+        return rise + self.instrument_height - self.target_height
+
+    def _rise_for_distance(self, rise: Array) -> Array:
+        """Return the best rise by which to reduce a slope distance.
+
+        A sight's own zenith is proof against wrong tripod heights. The reverse zenith corrects
+        it only as far as refraction could have bent it, which matters on long lines alone.
+        """
+        forward = self._mean_of_line(np.where(self._sense > 0, rise, np.nan))
+        back = -self._mean_of_line(np.where(self._sense < 0, rise, np.nan))
+        reciprocal = self._sense * (forward + back) / 2
+        reach = REFRACTION_DOUBT * np.nan_to_num(self._distance) ** 2 / (2 * self._radius)
+        corrected = rise + np.clip(np.nan_to_num(reciprocal - rise), -reach, reach)
+        both_known = self._start.has_height & self._end.has_height
+        return _first_known(
+            corrected,
+            self._sense * _first_known(forward, back),
+            np.where(both_known, self._end.height - self._start.height, 0.0),
+        )
+
+    def _ellipsoid(self, slope: Array, rise: Array) -> Array:
+        start, end = self._start.height, self._start.height + rise
+        level = self._distance * distances.height_factor((start + end) / 2, self._radius)
+        if not self._site.mark_to_mark:
+            start, end = start + self.instrument_height, end + self.target_height
+        return np.where(
+            self._is_level, level, distances.slope_to_ellipsoid(slope, start, end, self._radius)
+        )
+
+    def _mean_of_line(self, values: Array) -> Array:
+        """Return, for each sight, the mean of the values known on its line."""
+        totals = np.bincount(self._line, np.nan_to_num(values))
+        counts = np.bincount(self._line, ~np.isnan(values))
+        return (totals / np.where(counts > 0, counts, np.nan))[self._line]
+
+
+def _values(means: Sequence[Mean | None]) -> Array:
+    return array_of(mean.value if mean else None for mean in means)
+
+
+def _first_known(*choices: Array) -> Array:
+    chosen = choices[0]
+    for choice in choices[1:]:
+        chosen = np.where(np.isnan(chosen), choice, chosen)
+    return chosen
