@@ -1,0 +1,86 @@
+"""What a reduction of levels assumed, and what it could not check."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator, Sequence
+from itertools import groupby
+
+from survey_tools.core.errors import counted, listed
+from survey_tools.core.findings import Note, warning
+from survey_tools.core.levelling.book import LevelBook
+from survey_tools.core.levelling.closures import Closure, HeightDifference
+from survey_tools.core.levelling.datum import Datum
+from survey_tools.core.levelling.options import CURVATURE_AND_REFRACTION, LevelOptions
+from survey_tools.core.levelling.rows import ReducedLine
+
+
+def datum_notes(datum: Datum, lines: Sequence[ReducedLine]) -> Iterator[Note]:
+    """Say which heights were assumed, and which names stand for more than one point."""
+    if datum.assumed:
+        starts = listed(f"{name} at {height:.3f} m" for name, height in datum.assumed.items())
+        yield warning(
+            f"Heights are on an assumed datum, from {starts}, since no mark of known height is "
+            "joined to them. Give a bench mark to bring them to the job's datum."
+        )
+    reused = dict.fromkeys(row.name for line in lines for row in line.rows if row.point != row.name)
+    if reused:
+        yield Note(f"Each use of the change points named {listed(reused)} is a different point.")
+
+
+def closure_notes(
+    differences: Sequence[HeightDifference], closures: Sequence[Closure], options: LevelOptions
+) -> Iterator[Note]:
+    """Say which set-ups no misclose tests, and what is known of the length."""
+    closed = {
+        each for closure in closures for step in closure.steps for each in (step, step.reversed())
+    }
+    unchecked = []
+    for (line, is_closed), group in groupby(differences, lambda step: (step.line, step in closed)):
+        steps = list(group)
+        if not is_closed:
+            unchecked.append(f"line {line} ({steps[0].from_name} to {steps[-1].to_name})")
+    if unchecked:
+        yield warning(
+            f"No misclose checks the readings of {listed(unchecked)}. Level back to the start, or "
+            "on to a known mark."
+        )
+    if any(closure.length is None for closure in closures):
+        yield warning(
+            "The limit of the misclose needs the distance levelled. Book a distance for every "
+            "set-up, or give the length of the run."
+        )
+    if options.length is not None:
+        yield Note(f"The length given, {options.length:g} m, is shared equally among the set-ups.")
+
+
+def correction_notes(book: LevelBook, options: LevelOptions) -> Iterator[Note]:
+    """Say what the readings were corrected for, or the size of what they were not."""
+    sights = list(book.sights())
+    asked = ["curvature and refraction"] * options.curvature
+    if options.collimation_sec:
+        asked.append(f'a collimation error of {options.collimation_sec:+.1f}"')
+    if asked:
+        yield Note(f"Readings are corrected for {', and for '.join(asked)}.")
+        if lacking := sum(sight.length is None for sight in sights):
+            yield warning(
+                f"For want of a length, {counted(lacking, 'intermediate sight')} went uncorrected."
+            )
+    if any(sight.is_curvature_corrected for sight in sights):
+        yield Note("Readings that the level corrected for curvature are not corrected again.")
+    elif not options.curvature and (
+        longest := max((sight.length or 0 for sight in sights), default=0)
+    ):
+        yield Note(
+            "Curvature and refraction are not corrected. On the longest sight they are "
+            f"{CURVATURE_AND_REFRACTION * longest**2 * 1000:.2f} mm, and equal sights cancel them."
+        )
+
+
+def position_notes(lines: Sequence[ReducedLine]) -> Iterator[Note]:
+    """Say which points are not on the map."""
+    rows = [row for line in lines for row in line.rows]
+    unplaced = dict.fromkeys(row.name for row in rows if row.easting is None)
+    if all(row.easting is None for row in rows):
+        yield warning(f"No position has a name from the book, such as {listed(unplaced, 3)}.")
+    elif unplaced:
+        yield Note(f"There is no position for {listed(unplaced)}: see the attribute table.")

@@ -1,0 +1,223 @@
+"""The level book table: one row for each staff position, `name, bs, is, fs, height`."""
+
+from __future__ import annotations
+
+import re
+from collections import Counter
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, replace
+
+from survey_tools.core.errors import SurveyError, listed, quoted
+from survey_tools.core.findings import Note, warning
+from survey_tools.core.levelling import LevelBook, LevelLine, Setup, Sight, Stake
+from survey_tools.core.marks import UnplacedMark
+from survey_tools.formats.levelling.distances import DistanceMeaning, Distances, find_distances
+from survey_tools.formats.marks import CODE, HEIGHT, NAME
+from survey_tools.formats.table import Column, Row, Sheet, Table, find_table
+
+_SIGHTS = {
+    "bs": ("backsight", "back", "bs middle", "bs mid"),
+    "is": ("intermediate", "intermediate sight", "inter", "int", "inter sight", "ifs", "is middle"),
+    "fs": ("foresight", "fore", "fs middle", "fs mid"),
+}
+_SIGHT_PARTS = {"distance": ("dist", "length"), "top": ("upper",), "bottom": ("lower", "bot")}
+COLUMNS = (
+    Column("name", (*NAME.synonyms, "staff position", "location")),
+    *(Column(kind, names, required=kind == "bs") for kind, names in _SIGHTS.items()),
+    Column(
+        "height", ("reduced level", *(each for each in HEIGHT.synonyms if each != "level"), "level")
+    ),
+    Column("distance", ("dist", "length")),
+    Column("chainage", ("ch", "running distance", "total distance", "cumulative distance")),
+    Column("known_height", ("known rl", "fixed height", "fixed rl", "bm height", "bm rl")),
+    Column("design_height", ("design rl", "design level", "design")),
+    Column("line", ("run", "level line")),
+    Column("code", (*CODE.synonyms, "remarks", "remark", "comments", "notes")),
+    *(
+        Column(
+            f"{kind}_{part}",
+            tuple(f"{name} {word}" for name in (kind, names[0]) for word in (part, *words)),
+        )
+        for kind, names in _SIGHTS.items()
+        for part, words in _SIGHT_PARTS.items()
+    ),
+    Column("top", ("top wire", "upper")),
+    Column("bottom", ("bottom wire", "lower")),
+)
+_TOTALS = re.compile(r"(?:sums?|totals?|checks?|[Σ∑])\W*", re.IGNORECASE)
+
+
+def level_book_of_sheet(
+    sheet: Sheet, meaning: DistanceMeaning = DistanceMeaning.AS_BOOKED, unit: float = 1.0
+) -> LevelBook:
+    """Read a level book, from a file or a layer. Its lengths are in a unit `unit` metres long."""
+    table = find_table(sheet, COLUMNS)
+    rows, notes = _rows_with_readings(table)
+    pages = list(_pages(rows))
+    if not pages:
+        raise SurveyError(f"{table.name} has a header but no readings.")
+    is_reduced = _is_reduced(table, rows)
+    reader = _Reader(unit, find_distances(table, rows, meaning, unit), is_reduced)
+    lines = tuple(reader.line(name, page) for name, page in zip(_line_names(pages), pages))
+    if not any(line.setups or line.stakes for line in lines):
+        raise SurveyError(f"{table.name} has no foresight or intermediate sight.")
+
+    known = [(row, "known_height" if is_reduced else "height") for row in rows]
+    if is_reduced and not table.has("known_height"):
+        notes.append(
+            warning(
+                "Every foresight has a height, so these are taken as levels already reduced, and "
+                "are checked against the readings. To close on a mark, give its height in a "
+                "column known_height, or as a bench mark."
+            )
+        )
+    starts = [(page[0], "height") for page in pages[:1] if is_reduced]
+    notes += [*reader.distances.notes, *(note for page in pages for note in _ending(page))]
+    return LevelBook(
+        table.name, lines, _marks(known, unit), _marks(starts, unit), notes=(*table.notes, *notes)
+    )
+
+
+@dataclass(frozen=True)
+class _Reader:
+    unit: float
+    distances: Distances
+    is_reduced: bool
+
+    def line(self, name: str, rows: Sequence[Row]) -> LevelLine:
+        setups: list[Setup] = []
+        stakes = []
+        intermediates: list[Sight] = []
+        back_row = rows[0]
+        back = start = self._sight(back_row, "bs")
+        last_read = [row for row in rows if _has_reading(row)][-1]
+        for row in rows[1:]:
+            kind = "fs" if row.text("fs") else "is"
+            sight = self._sight(row, kind) if row.text(kind) else None
+            if (design := row.length("design_height", self.unit)) is not None:
+                reading = sight.reading if sight else None
+                stakes.append(Stake(_name(row), design, len(setups), back, reading))
+            if sight and (kind == "fs" or row is last_read):
+                length = self.distances.of_setup(back_row, row)
+                setups.append(Setup(back, tuple(intermediates), sight, length))
+            elif sight:
+                intermediates.append(sight)
+            if row.text("bs"):
+                back_row, intermediates = row, []
+                back = replace(self._sight(row, "bs"), name=setups[-1].foresight.name)
+        return LevelLine(name, start, tuple(setups), tuple(stakes))
+
+    def _sight(self, row: Row, kind: str) -> Sight:
+        return Sight(
+            _name(row),
+            (row.length(kind, self.unit) or 0.0,),
+            self.distances.of_sight(row, kind),
+            self._wires(row, kind),
+            row.length("height", self.unit) if self.is_reduced else None,
+            code=row.text("code") if row.text("name") else "",
+            place=row.place,
+        )
+
+    def _wires(self, row: Row, kind: str) -> tuple[float, float] | None:
+        prefix = "" if row.text("top") or row.text("bottom") else f"{kind}_"
+        if not prefix and row.text("bs") and row.text("fs"):
+            raise row.error(
+                "one pair of wires cannot serve a backsight and a foresight. Give each its own "
+                "row, or use the columns bs_top, bs_bottom, fs_top and fs_bottom."
+            )
+        top, bottom = (row.length(prefix + wire, self.unit) for wire in ("top", "bottom"))
+        if (top is None) != (bottom is None):
+            raise row.error("the sight has only one of its top and bottom wires.")
+        return None if top is None or bottom is None else (top, bottom)
+
+
+def _name(row: Row) -> str:
+    return row.text("name") or row.text("code") or f"Row {row.line}"
+
+
+def _has_reading(row: Row) -> bool:
+    return any(row.text(kind) for kind in _SIGHTS)
+
+
+def _rows_with_readings(table: Table) -> tuple[list[Row], list[Note]]:
+    """Leave out the sums at the foot of a page, and rows that hold only words."""
+    rows: list[Row] = []
+    left_out = []
+    for row in table.rows:
+        if _TOTALS.fullmatch(_name(row)) and _has_reading(row) and not _is_awaited(rows):
+            left_out.append(row)
+        elif _has_reading(row) or row.text("design_height"):
+            rows.append(row)
+        elif row.text("height") or row.text("known_height"):
+            raise row.error("the row has a height but no reading. Put it on the mark's own row.")
+    sums = listed(row.line for row in left_out)
+    return rows, [Note(f"{table.name}: the sums at {sums} are left out.")] if left_out else []
+
+
+def _is_awaited(rows: Sequence[Row]) -> bool:
+    """Tell whether the last set-up of these rows still lacks its foresight."""
+    last = next((row for row in reversed(rows) if _has_reading(row)), None)
+    return last is not None and bool(last.text("bs") or last.text("is"))
+
+
+def _pages(rows: Sequence[Row]) -> Iterator[list[Row]]:
+    """Split rows into lines, refusing readings that are out of order."""
+    page: list[Row] = []
+    for row in rows:
+        if row.text("is") and (row.text("bs") or row.text("fs")):
+            raise row.error("an intermediate sight cannot share a row with another reading.")
+        is_open = _is_awaited(page)
+        if row.text("bs") and not row.text("fs"):
+            if is_open:
+                raise row.error(
+                    f"there is a backsight on {quoted(_name(row))}, but the set-up before it has "
+                    "no foresight. Book the last reading of each set-up as fs."
+                )
+            if page and not _carries_on(page, row):
+                yield page
+                page = []
+        elif not is_open:
+            raise row.error(
+                f"there is no backsight before {quoted(_name(row))}. A line starts with a "
+                "backsight alone, and a change point has a backsight as well as a foresight."
+            )
+        page.append(row)
+    if page:
+        yield page
+
+
+def _carries_on(page: Sequence[Row], row: Row) -> bool:
+    """Tell whether a backsight on a row of its own belongs to the change point above."""
+    is_same_point = _name(row) == _name(page[-1]) or not (row.text("name") or row.text("code"))
+    return is_same_point and row.text("line") in ("", page[0].text("line"))
+
+
+def _line_names(pages: Sequence[Sequence[Row]]) -> list[str]:
+    names = [page[0].text("line") or str(number) for number, page in enumerate(pages, 1)]
+    uses = Counter(names)
+    return [name if uses[name] == 1 else f"{name}/{number}" for number, name in enumerate(names, 1)]
+
+
+def _is_reduced(table: Table, rows: Sequence[Row]) -> bool:
+    """Tell whether `height` holds the booker's reduced levels, and not only known heights."""
+    filled = sum(bool(row.text("height")) for row in rows)
+    foresights = [row for row in rows if row.text("fs")]
+    return table.has("known_height") or (
+        filled > 3 and all(row.text("height") for row in foresights)
+    )
+
+
+def _marks(cells: Sequence[tuple[Row, str]], unit: float) -> tuple[UnplacedMark, ...]:
+    return tuple(
+        UnplacedMark(_name(row), height, place=row.place)
+        for row, column in cells
+        if (height := row.length(column, unit)) is not None
+    )
+
+
+def _ending(page: Sequence[Row]) -> Iterator[Note]:
+    last = [row for row in page if _has_reading(row)][-1]
+    if last.text("is"):
+        yield Note(f"{last.place}: the last reading of the line is taken as its foresight.")
+    elif last.text("bs") and last is page[-1]:
+        yield warning(f"{last.place}: nothing follows the backsight, so it is not used.")

@@ -1,0 +1,1 @@
+"""The reduced level book and the two-peg test."""

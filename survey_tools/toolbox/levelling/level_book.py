@@ -1,0 +1,201 @@
+"""The inputs of a level run: its book, its bench marks and its choices."""
+
+from __future__ import annotations
+
+from typing import TYPE_CHECKING
+
+from survey_tools import core, formats
+from survey_tools.core.errors import SurveyError
+from survey_tools.core.units import MILLIMETRE
+from survey_tools.toolbox.base.parameters import (
+    ANY_TABLE,
+    Choice,
+    File,
+    Flag,
+    Length,
+    Number,
+    Source,
+)
+from survey_tools.toolbox.shared.crs import CRS, use_crs_of
+from survey_tools.toolbox.shared.marks import MarkFields, read_listings
+
+if TYPE_CHECKING:
+    from survey_tools.core.marks import Mark, UnplacedMark
+    from survey_tools.toolbox.base.job import Job
+
+FIELD_BOOK = File(
+    "FIELD_BOOK",
+    "Level book",
+    "A Leica digital level's GSI, or a table of name, bs, is, fs and height, with a height on "
+    "known marks. An inverted staff is a negative reading.",
+    "Level books (*.gsi *.GSI *.csv *.txt *.xlsx *.ods)",
+).optional()
+OBSERVATIONS = Source(
+    "OBSERVATIONS",
+    "or level book table",
+    "The same table as a layer, in place of a file.",
+    ANY_TABLE,
+).optional()
+CONTROL = Source(
+    "CONTROL", "Bench marks", "Known heights by name, besides any in the book.", ANY_TABLE
+).optional()
+CONTROL_FILE = File(
+    "CONTROL_FILE",
+    "Bench mark file",
+    "A table of name and height, in place of a layer.",
+    "Tables (*.csv *.txt *.xlsx *.ods)",
+).optional()
+CONTROL_FIELDS = MarkFields(CONTROL.key, title="Bench mark")
+START_HEIGHT = Length(
+    "START_HEIGHT",
+    "Height of the first point",
+    "For a book that does not hold it, such as a digital level's that starts from 0.",
+).optional()
+END_HEIGHT = Length(
+    "END_HEIGHT", "Height of the last point", "The known height that the book closes on."
+).optional()
+POINTS = Source(
+    "POINTS",
+    "Positions",
+    "Points with the book's names, which place it on the map. Their heights are not used.",
+    ANY_TABLE,
+).optional()
+POINT_FIELDS = MarkFields(POINTS.key, "POINTS_", "Position")
+TOLERANCE = Number(
+    "TOLERANCE",
+    "Misclose limit (mm √km)",
+    "The n of n √km. ICSM SP1 version 2.0 (2013) has 2, 6 and 12.",
+    12,
+    above=0,
+    decimals=1,
+)
+SPREAD = Choice(
+    "SPREAD",
+    "Spread the misclose",
+    "Equally among the set-ups, or in proportion to their lengths.",
+    ("By set-up", "By distance", "Not at all"),
+)
+LENGTH = Length(
+    "LENGTH",
+    "Length of the run",
+    "For a book with no distances: all the distance levelled, out and back, in metres and not km.",
+    above=0,
+    decimals=1,
+).optional()
+DISTANCE_MEANING = Choice(
+    "DISTANCE_MEANING",
+    "The distance column holds",
+    "Left as booked, it is told from the figures, and the log says how it was read.",
+    ("As booked", "The length of each set-up", "A running distance", "The length of each sight"),
+)
+COLLIMATION = Number(
+    "COLLIMATION",
+    'Collimation error (")',
+    "From the two-peg test: positive where the line of sight points down. It needs sight lengths.",
+    0,
+    minimum=-3600,
+    maximum=3600,
+    decimals=1,
+)
+CURVATURE = Flag(
+    "CURVATURE", "Correct for curvature and refraction", "It needs sight lengths.", False
+)
+WIRE_TOLERANCE = Number(
+    "WIRE_TOLERANCE",
+    "Three-wire limit (mm)",
+    "How far the middle wire may be from the mean of the other two.",
+    3,
+    above=0,
+    decimals=1,
+)
+STATION_TOLERANCE = Number(
+    "STATION_TOLERANCE",
+    "Double-reading limit (mm)",
+    "How far the two rises of a BFFB set-up may differ.",
+    1,
+    above=0,
+    decimals=2,
+)
+LONGEST_SIGHT = Number(
+    "LONGEST_SIGHT", "Longest sight (m)", "A longer sight is reported.", 80, above=0, decimals=0
+)
+BALANCE_TOLERANCE = Number(
+    "BALANCE_TOLERANCE",
+    "Sight balance limit (m)",
+    "A line whose backsights and foresights differ in total length by more than this is reported.",
+    10,
+    above=0,
+    decimals=1,
+)
+
+_ADVANCED = (
+    *(CONTROL_FILE, END_HEIGHT, DISTANCE_MEANING, COLLIMATION, CURVATURE, WIRE_TOLERANCE),
+    *(STATION_TOLERANCE, LONGEST_SIGHT, BALANCE_TOLERANCE, CRS),
+)
+PARAMETERS = (
+    *(FIELD_BOOK, OBSERVATIONS, CONTROL, START_HEIGHT, POINTS, TOLERANCE, SPREAD, LENGTH),
+    *(parameter.advanced() for parameter in _ADVANCED),
+    *CONTROL_FIELDS.parameters,
+    *POINT_FIELDS.parameters,
+)
+
+
+def read_positions(job: Job) -> list[Mark]:
+    """Set the job's CRS, and read the points that place the book: `POINTS`, then bench marks."""
+    points, control = job[POINTS], job[CONTROL]
+    is_placed = control and control.has_geometry and not control.crs.isGeographic()
+    use_crs_of(job, points or (control if is_placed else None))
+    listings = read_listings(job, points, POINT_FIELDS) if points else []
+    if control and is_placed and control.crs == job.crs:
+        named = {listing.name for listing in listings}
+        listings += [
+            each for each in read_listings(job, control, CONTROL_FIELDS) if each.name not in named
+        ]
+    return [listing for listing in listings if isinstance(listing, core.marks.Mark)]
+
+
+def read_book(job: Job) -> core.levelling.LevelBook:
+    """Read the book from its file or its table."""
+    path, table = job[FIELD_BOOK], job[OBSERVATIONS]
+    meaning = formats.levelling.DistanceMeaning(job[DISTANCE_MEANING])
+    if path and table:
+        raise SurveyError("Give a level book file or a level book table, not both.")
+    if table:
+        book = job.compute(formats.levelling.level_book_of_sheet, table.sheet(), meaning, job.unit)
+    elif path:
+        book = job.compute(formats.levelling.read_level_book, path, meaning, job.unit)
+    else:
+        raise SurveyError("Give a level book: a digital level's GSI file, or a table.")
+    job.log(*book.notes)
+    return book
+
+
+def read_bench_marks(job: Job, book: core.levelling.LevelBook) -> list[Mark | UnplacedMark]:
+    """Read the known heights that are not in the book. Only their heights matter, in any CRS."""
+    layer, path = job[CONTROL], job[CONTROL_FILE]
+    marks: list[Mark | UnplacedMark] = []
+    if layer and layer.has_geometry and (layer.crs == job.crs or not layer.crs.isValid()):
+        marks += read_listings(job, layer, CONTROL_FIELDS)
+    elif layer:
+        sheet = layer.sheet(CONTROL_FIELDS.chosen(job))
+        marks += formats.levelling.bench_marks_of_sheet(sheet, job.unit)
+    if path:
+        sheet = job.compute(formats.table.read_sheet, path)
+        marks += formats.levelling.bench_marks_of_sheet(sheet, job.unit)
+    core.levelling.require_bench_marks(book, marks)
+    return [*marks, *book.end_marks(job[START_HEIGHT], job[END_HEIGHT])]
+
+
+def read_options(job: Job) -> core.levelling.LevelOptions:
+    """Read the corrections, limits and way of spreading."""
+    return core.levelling.LevelOptions(
+        tolerance=job[TOLERANCE],
+        spread=core.levelling.Spread(job[SPREAD]),
+        length=job[LENGTH],
+        collimation_sec=job[COLLIMATION],
+        curvature=job[CURVATURE],
+        wire_tolerance=job[WIRE_TOLERANCE] * MILLIMETRE,
+        station_tolerance=job[STATION_TOLERANCE] * MILLIMETRE,
+        longest_sight=job[LONGEST_SIGHT],
+        balance_tolerance=job[BALANCE_TOLERANCE],
+    )
