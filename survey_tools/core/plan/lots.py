@@ -1,0 +1,226 @@
+"""The dimensions of lots as a plan gives them: plane bearings, ground distances and areas."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from survey_tools.core.angles import wrap_180
+from survey_tools.core.errors import SurveyError, listed
+from survey_tools.core.findings import Check, Note, warning
+from survey_tools.core.geodesy import Grid, Line, join_lines
+from survey_tools.core.plan.closure import Closure, ClosureLimit
+from survey_tools.core.plan.faults import Fault, FaultKind, find_faults
+from survey_tools.core.plan.outlines import Ring
+from survey_tools.core.plan.parcels import Parcel
+from survey_tools.core.plan.sharing import Edge, Fabric, Side
+from survey_tools.core.progress import Progress, stage, unwatched
+from survey_tools.core.segments import Segment
+
+# So many equal chords in a row, turning equally, were an arc once.
+_CHORDS_OF_AN_ARC = 6
+
+
+@dataclass(frozen=True)
+class Rounding:
+    """The steps that a plan's bearings (in seconds) and distances (in metres) are shown in.
+
+    It is here because a lot's misclose is that of its dimensions as they are shown.
+    """
+
+    bearing_sec: float = 1.0
+    distance: float = 0.001
+
+    def __post_init__(self) -> None:
+        # Otherwise a bearing and its reverse would not differ by exactly 180°.
+        if not self.bearing_sec > 0 or abs(math.remainder(3600, self.bearing_sec)) > 1e-6:
+            raise SurveyError(
+                f"Bearings cannot be rounded to {self.bearing_sec:g} seconds. Give a step that "
+                "divides a degree evenly, such as 1, 5, 10 or 60."
+            )
+        if not self.distance > 0:
+            raise SurveyError(
+                f"Distances cannot be rounded to {self.distance:g}. Give more than 0."
+            )
+
+    def of_bearing(self, bearing: float) -> float:
+        """Return a bearing as it is shown."""
+        return _nearest(bearing * 3600, self.bearing_sec) / 3600 % 360
+
+    def of_distance(self, distance: float) -> float:
+        """Return a distance as it is shown."""
+        return _nearest(distance, self.distance)
+
+
+@dataclass(frozen=True)
+class Dimension:
+    """A line or an arc on the grid, and its ground dimensions before rounding."""
+
+    segment: Segment
+    csf: float
+
+    @property
+    def bearing(self) -> float:
+        """The plane bearing of the line, or of the arc's chord."""
+        return self.segment.chord_bearing
+
+    @property
+    def distance(self) -> float:
+        """The length of the line, or of the arc's chord."""
+        return self.segment.chord / self.csf
+
+    @property
+    def radius(self) -> float | None:
+        """The radius of an arc."""
+        return None if self.segment.radius is None else self.segment.radius / self.csf
+
+    @property
+    def arc_length(self) -> float | None:
+        """The distance along an arc."""
+        return None if self.segment.through is None else self.segment.length / self.csf
+
+
+@dataclass(frozen=True)
+class Boundary(Dimension):
+    """A boundary of one parcel or more. The `line` of an arc is its chord."""
+
+    parcels: tuple[Parcel, ...]
+    line: Line
+
+
+@dataclass(frozen=True)
+class Lot:
+    """A dimensioned parcel. One that is not valid has no area.
+
+    `closure` is that of the dimensions as rounded, in the ring that closes worst.
+    """
+
+    parcel: Parcel
+    grid_area: float | None
+    ground_area: float | None
+    perimeter: float
+    closure: Closure
+    check: Check
+    sides: tuple[tuple[Boundary, bool], ...]
+    """Its boundaries in order, each with whether the lot runs against it."""
+
+
+@dataclass(frozen=True)
+class DimensionedLots:
+    """Lots in the order given, each boundary once, and what is wrong with them."""
+
+    lots: tuple[Lot, ...]
+    boundaries: tuple[Boundary, ...]
+    faults: tuple[Fault, ...]
+    csf: float
+    rounding: Rounding
+    notes: tuple[Note, ...]
+
+    @property
+    def checks(self) -> list[Check]:
+        """The closures that fail, or else the worst one; then a check for each kind of fault."""
+        closures = [lot.check for lot in self.lots if not lot.check.passed]
+        closures = closures or [max(self.lots, key=lambda lot: lot.closure.misclose).check]
+        counts = {kind: sum(fault.kind is kind for fault in self.faults) for kind in FaultKind}
+        return closures + [
+            Check(f"{kind.value.capitalize()}s", not count, detail=str(count or "none"))
+            for kind, count in counts.items()
+        ]
+
+
+def dimension_lots(
+    parcels: Sequence[Parcel],
+    csf: float = 1.0,
+    grid: Grid | None = None,
+    rounding: Rounding | None = None,
+    limit: ClosureLimit | None = None,
+    tolerance: float = 0.002,
+    progress: Progress = unwatched,
+) -> DimensionedLots:
+    """Dimension closed parcels. Corners within `tolerance` metres of each other are one corner."""
+    rounding, limit = rounding or Rounding(), limit or ClosureLimit()
+    if not parcels:
+        raise SurveyError("There are no lots to dimension.")
+    for parcel in parcels:
+        if not any(side.chord > 2 * tolerance for side in parcel.segments()):
+            raise SurveyError(f"{parcel.title} has no outline. Draw it, or leave it out.")
+    fabric = Fabric(parcels, tolerance, stage(progress, 0, 0.5))
+    boundaries = _boundaries(fabric.edges, csf, grid)
+    faults = find_faults(parcels, fabric, tolerance, stage(progress, 0.5, 1))
+    invalid = {id(fault.parcels[0]) for fault in faults if fault.kind is FaultKind.INVALID}
+    lots = []
+    for parcel, parts in zip(parcels, fabric.sides):
+        rings = [ring for part in parts for ring in part]
+        closures = [_closure(ring, boundaries, rounding) for ring in rings]
+        closure = max(closures, key=lambda each: each.misclose)
+        area = None if id(parcel) in invalid else parcel.area
+        lots.append(
+            Lot(
+                parcel,
+                grid_area=area,
+                ground_area=None if area is None else area / csf**2,
+                perimeter=sum(each.perimeter for each in closures),
+                closure=closure,
+                check=limit.check(f"Misclose of {parcel.title} as rounded", closure),
+                sides=tuple((boundaries[s.edge], s.is_reversed) for ring in rings for s in ring),
+            )
+        )
+    return DimensionedLots(
+        tuple(lots), tuple(boundaries.values()), tuple(faults), csf, rounding, _notes(parcels)
+    )
+
+
+def _nearest(value: float, step: float) -> float:
+    # Halves round up, as by hand.
+    return math.floor(value / step + 0.5 + 1e-7) * step
+
+
+def _boundaries(edges: Sequence[Edge], csf: float, grid: Grid | None) -> dict[Edge, Boundary]:
+    ends = np.array([(*edge.segment.start, *edge.segment.end) for edge in edges]).T
+    lines = join_lines(grid, (ends[0], ends[1]), (ends[2], ends[3]))
+    on_ground = replace(
+        lines, ground_distance=lines.plane_distance / csf, csf=np.full(len(edges), csf)
+    )
+    return {
+        edge: Boundary(edge.segment, csf, tuple(edge.parcels), line)
+        for edge, line in zip(edges, on_ground.each())
+    }
+
+
+def _closure(ring: Sequence[Side], boundaries: dict[Edge, Boundary], rounding: Rounding) -> Closure:
+    """Close a ring by its chords as they are shown, which is how an examiner checks it."""
+    run = [(boundaries[side.edge], -1 if side.is_reversed else 1) for side in ring]
+    return Closure.of(
+        (
+            (rounding.of_bearing(each.bearing), way * rounding.of_distance(each.distance))
+            for each, way in run
+        ),
+        sum(each.arc_length or each.distance for each, _ in run),
+    )
+
+
+def _notes(parcels: Sequence[Parcel]) -> tuple[Note, ...]:
+    chorded = [each.title for each in parcels if any(map(_has_chorded_arc, each.rings))]
+    text = (
+        f"{listed(chorded)}: a curve seems to be stored as short chords, as a shapefile stores it, "
+        "and each chord is dimensioned. Keep lots in a GeoPackage, or restore their arcs with "
+        "QGIS's 'Convert to curved geometries'."
+    )
+    return (warning(text),) if chorded else ()
+
+
+def _has_chorded_arc(ring: Ring) -> bool:
+    run = 1
+    for one, other in zip(ring, ring[1:]):
+        is_alike = (
+            one.through is None
+            and abs(one.chord - other.chord) < 0.05 * one.chord
+            and 0.05 < abs(wrap_180(other.chord_bearing - one.chord_bearing)) < 12
+        )
+        run = run + 1 if is_alike else 1
+        if run >= _CHORDS_OF_AN_ARC:
+            return True
+    return False

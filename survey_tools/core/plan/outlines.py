@@ -1,0 +1,119 @@
+"""Positions along segments, and rings of them, with arcs taken as true arcs."""
+
+from __future__ import annotations
+
+import cmath
+import math
+from collections.abc import Iterable, Sequence
+from dataclasses import replace
+from typing import Any
+
+from survey_tools.core.segments import Position, Segment, ring_area
+
+Ring = Sequence[Segment]
+
+# Ends this close, in metres, are one point written twice.
+_JOINED = 0.001
+
+
+def centre_of(arc: Segment) -> Position:
+    """Return the centre of an arc."""
+    start, chord = complex(*arc.start), complex(*arc.end) - complex(*arc.start)
+    centre = start + chord / 2 * complex(1, -1 / math.tan(math.radians(arc.deflection) / 2))
+    return centre.real, centre.imag
+
+
+def position_at(segment: Segment, fraction: float) -> Position:
+    """Return the position that is `fraction` of the way along a segment."""
+    start, step = complex(*segment.start), complex(*segment.end) - complex(*segment.start)
+    half_turn = math.radians(segment.deflection) / 2
+    if half_turn:
+        share = math.sin(half_turn * fraction) / math.sin(half_turn)
+        step *= cmath.rect(share, half_turn * (1 - fraction))
+    else:
+        step *= fraction
+    return (start + step).real, (start + step).imag
+
+
+def bearing_at(segment: Segment, fraction: float) -> float:
+    """Return the bearing of the tangent, `fraction` of the way along a segment."""
+    return (segment.chord_bearing + segment.deflection * (fraction - 0.5)) % 360
+
+
+def foot_on(segment: Segment, position: Position) -> tuple[float, float]:
+    """Return the fraction along a segment that is abreast of a position, and how far off it is."""
+    if segment.through is None:
+        start = complex(*segment.start)
+        local = (complex(*position) - start) / (complex(*segment.end) - start)
+        return local.real, abs(local.imag) * segment.chord
+    centre = complex(*centre_of(segment))
+    to_middle = complex(*position_at(segment, 0.5)) - centre
+    local = (complex(*position) - centre) / to_middle
+    fraction = 0.5 - math.degrees(cmath.phase(local)) / segment.deflection
+    return fraction, abs(abs(local) - 1) * abs(to_middle)
+
+
+def piece_of(segment: Segment, first: float, last: float) -> Segment:
+    """Return the part of a segment between two fractions of its length."""
+    if (first, last) == (0, 1):
+        return segment
+    start = position_at(segment, first) if first else segment.start
+    end = segment.end if last == 1 else position_at(segment, last)
+    return Segment.arc(start, end, segment.deflection * (last - first))
+
+
+def flattened(segments: Iterable[Segment], tolerance: float) -> list[Position]:
+    """Return positions along joined segments, whose chords stay within `tolerance` of the arcs."""
+    positions: list[Position] = []
+    for segment in segments:
+        turn = math.radians(abs(segment.deflection))
+        steps = min(2000, math.ceil(math.sqrt(segment.length * turn / (8 * tolerance))))
+        positions += [] if positions else [segment.start]
+        positions += [position_at(segment, step / steps) for step in range(1, steps)]
+        positions.append(segment.end)
+    return positions
+
+
+def chained(segments: Iterable[Segment]) -> list[list[Segment]]:
+    """Join segments into runs, in their order, turning any that is written backwards."""
+    runs: list[list[Segment]] = []
+    for segment in segments:
+        run = runs[-1] if runs and not is_closed(runs[-1]) else []
+        ends = (segment.start, segment.end)
+        if len(run) == 1 and not any(_meet(run[0].end, end) for end in ends):
+            run[:] = [run[0].reversed()] if any(_meet(run[0].start, e) for e in ends) else run
+        onward = [e for e in (segment, segment.reversed()) if run and _meet(run[-1].end, e.start)]
+        if onward:
+            run.append(replace(onward[0], start=run[-1].end))
+            if is_closed(run):
+                run[-1] = replace(run[-1], end=run[0].start)
+        else:
+            runs.append([segment])
+    return runs
+
+
+def is_closed(run: Ring) -> bool:
+    """Tell whether joined segments end where they start."""
+    return len(run) > 1 and _meet(run[-1].end, run[0].start)
+
+
+def nested(rings: Sequence[Ring]) -> list[list[Ring]]:
+    """Sort closed rings into parts, each an outer ring and then the holes within it."""
+    if len(rings) == 1:
+        return [[rings[0]]]
+    from shapely.geometry import Polygon
+
+    parts: list[tuple[Any, list[Ring]]] = []
+    for ring in sorted(rings, key=lambda each: -abs(ring_area(each))):
+        positions = flattened(ring, 0.01)
+        shape = Polygon(positions * 2 if len(positions) < 4 else positions).buffer(0)
+        around = next((part for outer, part in parts if outer.contains(shape)), None)
+        if around is None:
+            parts.append((shape, [ring]))
+        else:
+            around.append(ring)
+    return [part for _, part in parts]
+
+
+def _meet(one: Position, other: Position) -> bool:
+    return math.dist(one, other) <= _JOINED

@@ -1,0 +1,82 @@
+"""The one combined scale factor of a plan: given, or computed for the site."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from survey_tools.core.arrays import array_of
+from survey_tools.core.findings import Note, warning
+from survey_tools.core.geodesy import Grid, HeightSystem, join_lines
+from survey_tools.core.marks import Mark
+from survey_tools.core.segments import Position
+from survey_tools.core.units import PPM
+
+# Over this, one CSF is out by more than 1 mm in 100 m at the edges of the site.
+_WIDEST_SPREAD = 20 * PPM
+# Ellipsoidal heights of land, in metres, with a margin.
+_LOWEST, _HIGHEST = -500, 6000
+
+
+def site_csf(
+    grid: Grid | None,
+    positions: Sequence[Position],
+    given: float | None,
+    levels: Sequence[Mark] = (),
+    heights: HeightSystem | None = None,
+) -> tuple[float, tuple[Note, ...]]:
+    """Return the CSF for land at `positions`, and what was assumed or is doubtful.
+
+    Unless it is `given`, it is that of the site's middle at the mean height of `levels`.
+    """
+    if grid is None:
+        if given is None:
+            return 1.0, (Note("With no CRS, the coordinates are taken as ground coordinates."),)
+        return given, (Note(f"Ground distance = plane distance / {given:.8f}, the CSF given."),)
+    (west, south), (east, north) = np.min(positions, axis=0), np.max(positions, axis=0)
+    eastings = np.array([(west + east) / 2, west, east, west, east])
+    northings = np.array([(south + north) / 2, south, south, north, north])
+    grid.check_positions(eastings, northings, ["The land"] * len(eastings))
+    height, notes = (0.0, []) if given else _mean_height(grid, levels, heights or HeightSystem())
+    # Lines to the north-east have the ellipsoid's mean radius.
+    site = join_lines(grid, (eastings - 1, northings - 1), (eastings + 1, northings + 1), height)
+    csf = given or float(site.csf[0])
+    source = "as given" if given else "computed for the middle of the land"
+    notes.insert(
+        0, Note(f"Ground distance = plane distance / CSF. The CSF is {csf:.8f}, {source}.")
+    )
+    implied = site.radius[0] * (site.line_scale_factor[0] / csf - 1)
+    if given and not _LOWEST < implied < _HIGHEST:
+        notes.append(
+            warning(
+                f"A CSF of {csf:.8f} belongs to land at a height of {implied:.0f} m here, where the "
+                f"point scale factor is {site.line_scale_factor[0]:.8f}. Check that it is grid / "
+                "ground, and not the reverse."
+            )
+        )
+    spread = np.ptp(site.line_scale_factor)
+    if spread > _WIDEST_SPREAD:
+        notes.append(
+            warning(
+                f"The grid's scale varies by {spread / PPM:.0f} ppm across this land, so one CSF "
+                "does not suit all of it. Take a part at a time."
+            )
+        )
+    return csf, tuple(notes)
+
+
+def _mean_height(
+    grid: Grid, levels: Sequence[Mark], heights: HeightSystem
+) -> tuple[float, list[Note]]:
+    levelled = [mark for mark in levels if mark.height is not None]
+    if not levelled:
+        text = (
+            "Neither a CSF nor a height was given, so the ground is taken to be on the ellipsoid. "
+            "Each 64 m of true height makes distances 10 ppm longer than shown. Give the CSF."
+        )
+        return 0.0, [warning(text)]
+    separations = heights.separations(grid, levelled)
+    own = array_of(mark.height for mark in levelled)
+    note = Note(f"The ground is taken to be at a height of {own.mean() / grid.unit:.1f}.")
+    return float(heights.to_ellipsoidal(own, separations).mean()), [note, *separations.notes]

@@ -1,0 +1,148 @@
+"""A lot's bearings and distances, typed a line to each boundary or held in a table."""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Mapping
+
+from survey_tools.core.angles import AngleFormat, parse_angle
+from survey_tools.core.errors import SurveyError, located, quoted
+from survey_tools.core.plan import Course
+from survey_tools.formats.plan.lengths import is_in_feet, is_length, parse_length, tidied
+from survey_tools.formats.table import Column, Row, Table
+
+MOST_COURSES = 10_000
+_LONGEST_COURSE = 200
+_UNKNOWN = "?"
+_HANDS = {"right": 1, "r": 1, "cw": 1, "left": -1, "l": -1, "ccw": -1}
+_FIGURES = {
+    **dict.fromkeys(("radius", "rad", "r"), "radius"),
+    **dict.fromkeys(("arc", "a"), "arc_length"),
+    **dict.fromkeys(("chord", "ch"), "distance"),
+}
+_KEYWORD = re.compile(rf"(?<![a-z])({'|'.join(_FIGURES)})[ =:]*(?=[\d.])")
+_WORD = re.compile(r"\b(right|left|cw|ccw|tangent)\b")
+_EXAMPLE = "Write a bearing and then a distance, as in 47°51'50\" 20.115."
+
+COURSE_COLUMNS = (
+    Column("bearing", ("chord bearing", "brg", "azimuth", "direction"), required=True),
+    Column("distance", ("dist", "length", "ground distance"), required=True),
+    Column("chord", ("chord length",)),
+    Column("radius", ("rad", "r")),
+    Column("arc_length", ("arc",)),
+    Column("turn", ("hand", "rot", "rotation")),
+)
+
+
+def courses_of_text(text: str, unit: float, angle_format: AngleFormat) -> list[Course]:
+    """Read typed courses. A semicolon also ends one, and # starts a comment."""
+    lines = [
+        (number, course)
+        for number, line in enumerate(text.splitlines(), 1)
+        for course in line.partition("#")[0].split(";")
+        if course.strip()
+    ]
+    _refuse_too_many(len(lines))
+    is_one_line = len({number for number, _ in lines}) == 1
+    courses = []
+    for count, (number, line) in enumerate(lines, 1):
+        place = f"line {count if is_one_line else number}"
+        with located(f"{place.capitalize()}, {quoted(line.strip())}"):
+            courses.append(_typed(tidied(line), place, unit, angle_format))
+    return courses
+
+
+def courses_of_table(table: Table, unit: float, angle_format: AngleFormat) -> list[Course]:
+    """Read a course from each row. A unit in a column's header comes before `unit`."""
+    _refuse_too_many(len(table.rows))
+    units = {name: headings[0].length_unit or unit for name, headings in table.headings.items()}
+    return [_tabled(row, units, angle_format) for row in table.rows]
+
+
+def _refuse_too_many(count: int) -> None:
+    if count > MOST_COURSES:
+        raise SurveyError(f"There are {count:,} lines, over the limit of {MOST_COURSES:,}.")
+
+
+def _typed(line: str, place: str, unit: float, angle_format: AngleFormat) -> Course:
+    if len(line) > _LONGEST_COURSE:
+        raise SurveyError(f"it is too long for one boundary. {_EXAMPLE}")
+    if re.search(r"\d,\d", line) and line.count(",") + len(line.split()) > 2:
+        raise SurveyError("a comma between digits is unclear. Use a point, or a blank after it.")
+    words = _WORD.findall(line)
+    hands = {_HANDS[word] for word in words if word in _HANDS}
+    head, *rest = _KEYWORD.split(" ".join(re.sub("[,~]", " ", _WORD.sub(" ", line)).split()))
+    figures = {_FIGURES[key]: parse_length(text, unit) for key, text in zip(rest[::2], rest[1::2])}
+    if len(hands) > 1 or 2 * len(figures) < len(rest):
+        raise SurveyError("it gives one of an arc's figures twice.")
+    bearing, distance = _split(head.strip(), unit, figures)
+    return Course(
+        _bearing(bearing, angle_format),
+        figures.get("distance") if distance in ("", _UNKNOWN) else parse_length(distance, unit),
+        figures.get("radius"),
+        figures.get("arc_length"),
+        sum(hands),
+        "tangent" in words,
+        place,
+    )
+
+
+def _split(head: str, unit: float, figures: Mapping[str, float]) -> tuple[str, str]:
+    """Part a bearing from the distance after it, which is the longest tail that is a length."""
+    if head in ("", _UNKNOWN) or "distance" in figures:
+        return head, ""
+    words = head.split()
+    # With its length given, an arc needs no chord, so plain numbers may all be its bearing.
+    may_be_all_bearing = "arc_length" in figures and not re.search(
+        r"\d\.\d|[a-df-mo-rt-v]", words[-1]
+    )
+    if may_be_all_bearing or (len(words) == 1 and "arc_length" in figures):
+        return head, ""
+    for at in range(1, len(words)):
+        tail = " ".join(words[at:])
+        # Feet and inches have the signs of minutes and seconds.
+        is_angle = re.search("['\"]", tail) and "f" not in tail and not is_in_feet(unit)
+        if tail == _UNKNOWN or (is_length(tail) and not is_angle):
+            return " ".join(words[:at]), tail
+    raise SurveyError(f"it has no distance. {_EXAMPLE} For 66'6\", set the unit to feet.")
+
+
+def _bearing(text: str, angle_format: AngleFormat) -> float | None:
+    return None if text in ("", _UNKNOWN) else _on_the_circle(parse_angle(text, angle_format))
+
+
+def _on_the_circle(bearing: float) -> float:
+    if not 0 <= bearing <= 360:
+        raise SurveyError(f"the bearing is {bearing:g}°, and must be from 0° to 360°.")
+    return bearing
+
+
+def _tabled(row: Row, units: Mapping[str, float], angle_format: AngleFormat) -> Course:
+    def length(column: str) -> float | None:
+        text = row.text(column)
+        if text in ("", _UNKNOWN):
+            return None
+        if not is_length(text):
+            return row.length(column, units[column])
+        with located(row.place):
+            return parse_length(text, units[column])
+
+    turn = row.text("turn").lower()
+    if turn and turn not in _HANDS:
+        raise row.error(f"{quoted(turn)} is neither left nor right.", "turn")
+    bearing = None if row.text("bearing") == _UNKNOWN else row.angle("bearing", angle_format)
+    with located(row.place):
+        bearing = None if bearing is None else _on_the_circle(bearing)
+    chord = length("chord")
+    course = Course(
+        bearing,
+        length("distance") if chord is None else chord,
+        length("radius"),
+        length("arc_length"),
+        _HANDS.get(turn, 0),
+        place=row.place,
+    )
+    is_blank = not row.text("bearing") or (not row.text("distance") and chord is None)
+    if is_blank and not course.is_arc:
+        raise row.error("the line lacks its bearing or distance. Put ? for one to be computed.")
+    return course

@@ -1,0 +1,1 @@
+"""Lots as fields and reports, and the plan sheet."""
