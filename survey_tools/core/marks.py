@@ -6,6 +6,7 @@ import math
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field
 
+from survey_tools.core.angles import bearing_of
 from survey_tools.core.errors import SurveyError, listed, quoted
 
 # Two listings of a mark that agree this well, in metres, differ only by rounding.
@@ -26,6 +27,19 @@ class Mark:
     eta: float | None = None
     place: str = field(default="", compare=False)
     """Where it was read, for messages: 'control.csv, line 3'."""
+
+    @property
+    def position(self) -> tuple[float, float]:
+        """Easting and northing."""
+        return self.easting, self.northing
+
+    def bearing_to(self, other: Mark) -> float:
+        """Return the plane bearing to another mark."""
+        return bearing_of(other.easting - self.easting, other.northing - self.northing)
+
+    def distance_to(self, other: Mark) -> float:
+        """Return the plane distance to another mark."""
+        return math.dist(self.position, other.position)
 
 
 @dataclass(frozen=True)
@@ -62,6 +76,13 @@ class Control:
     def listing(self, name: str) -> Mark | UnplacedMark:
         """Return all that is known of a name, which may be nothing."""
         return self.marks.get(name) or self.unplaced.get(name) or UnplacedMark(name)
+
+    def placed(self, name: str, position: tuple[float, float], height: float | None) -> Mark:
+        """Return a mark at a computed position, with the N and deflection listed for its name."""
+        listed_as = self.marks.get(name) or self.unplaced.get(name)
+        if listed_as is None:
+            return Mark(name, *position, height)
+        return Mark(name, *position, height, "", listed_as.n_value, listed_as.xi, listed_as.eta)
 
     def mark(self, name: str) -> Mark:
         """Return a mark that the user named, or say which names there are."""

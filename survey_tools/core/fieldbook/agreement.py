@@ -79,6 +79,17 @@ def agree(values: Sequence[float], allowance: float, witness: float | None = Non
     )
 
 
+def agree_by_vote(values: Sequence[float], votes: Sequence[int], allowance: float) -> Agreement:
+    """Do as `agree` does for means, each with a vote for every reading behind it."""
+    voters = [index for index, count in enumerate(votes) for _ in range(max(count, 1))]
+    agreement = agree([values[index] for index in voters], allowance)
+    kept, set_aside = (
+        tuple(dict.fromkeys(voters[vote] for vote in side))
+        for side in (agreement.kept, agreement.set_aside)
+    )
+    return Agreement(kept, set_aside, agreement.is_settled)
+
+
 @dataclass(frozen=True)
 class Disagreement:
     """A reading that was set aside."""
@@ -86,17 +97,17 @@ class Disagreement:
     station: str
     target: str
     quantity: str
-    """'direction', 'angle', 'zenith' or 'distance'."""
+    """'direction', 'angle', 'zenith', 'distance' or 'height difference'."""
     difference: float
-    """From the value used: seconds, or metres for a distance."""
+    """From the value used: seconds for an angle, metres for a length."""
     place: str
     is_settled: bool
 
     @property
     def sentence(self) -> str:
         """What happened, and what to do about it."""
-        is_distance = self.quantity == "distance"
-        size = f"{self.difference:+.3f} m" if is_distance else f'{self.difference:+.0f}"'
+        is_length = self.quantity in ("distance", "height difference")
+        size = f"{self.difference:+.3f} m" if is_length else f'{self.difference:+.0f}"'
         outcome = (
             "It is set aside."
             if self.is_settled

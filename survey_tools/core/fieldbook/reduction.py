@@ -7,7 +7,8 @@ reduces once without a grid, computes positions, and reduces again until they se
 from __future__ import annotations
 
 from collections.abc import Sequence
-from dataclasses import dataclass, fields
+from dataclasses import dataclass, fields, replace
+from statistics import fmean
 from typing import NamedTuple
 
 import numpy as np
@@ -35,10 +36,19 @@ class Site:
     refraction: float = distances.STANDARD_REFRACTION
     mark_to_mark: bool = False
     """Whether slope distances have already been reduced from the tripods to the marks."""
-    height: float = 0.0
+    height: float | None = None
     """The height of a line with none at either end."""
     geoid_marks: tuple[Mark, ...] = ()
     """Marks with their own N, which lend it to their neighbours if nothing else gives one."""
+
+    def around(self, marks: Sequence[Mark]) -> Site:
+        """Return this site with the N of the job's known marks, and their mean height if it has none."""
+        heights = [mark.height for mark in marks if mark.height is not None]
+        return replace(
+            self,
+            height=fmean(heights) if self.height is None and heights else self.height,
+            geoid_marks=tuple(mark for mark in marks if mark.n_value is not None),
+        )
 
 
 class ReducedSight(NamedTuple):
@@ -160,6 +170,7 @@ def _grid_notes(marks: Sequence[Mark], site: Site) -> list[Note]:
     separations = site.heights.separations(site.grid, list(named.values()))
     is_deflected = ~np.isnan(separations.xi + separations.eta)
     return [
+        *_missing_height_notes(marks, site),
         Note(f"Heights are {'ellipsoidal' if site.heights.ellipsoidal else 'AHD (orthometric)'}."),
         *separations.notes,
         Note(
@@ -167,6 +178,25 @@ def _grid_notes(marks: Sequence[Mark], site: Site) -> list[Note]:
             if is_deflected.any()
             else "No xi and eta were given, so the deflection of the vertical is not applied."
         ),
+    ]
+
+
+def _missing_height_notes(marks: Sequence[Mark], site: Site) -> list[Note]:
+    lacking = listed(mark.name for mark in marks if mark.height is None)
+    if not lacking:
+        return []
+    if site.height is None:
+        return [
+            warning(
+                "No mark has a height, so distances are reduced as if measured at height 0. Each "
+                "6.4 m of true height puts them out by 1 ppm. Give the site's height (HEIGHT)."
+            )
+        ]
+    return [
+        Note(
+            f"There is no height at {lacking}. A line with none at either end is reduced as if "
+            f"measured at {site.height:.1f} m."
+        )
     ]
 
 
@@ -196,7 +226,7 @@ class _End:
 def _ends(stations: Sequence[Mark], targets: Sequence[Mark], site: Site) -> tuple[_End, _End]:
     marks, count = [*stations, *targets], len(stations)
     own = array_of(mark.height for mark in marks)
-    height = np.nan_to_num(np.where(np.isnan(own), np.roll(own, count), own), nan=site.height)
+    height = np.nan_to_num(np.where(np.isnan(own), np.roll(own, count), own), nan=site.height or 0)
     n_value, source, xi = np.zeros(2 * count), np.zeros(2 * count), np.full(2 * count, np.nan)
     eta = xi
     if site.grid:
@@ -245,13 +275,8 @@ class _Measured:
         radius: Array,
         site: Site,
     ) -> None:
-        self._start, self._end, self._zenith, self._radius, self._site = (
-            start,
-            end,
-            zenith,
-            radius,
-            site,
-        )
+        self._start, self._end = start, end
+        self._zenith, self._radius, self._site = zenith, radius, site
         self.instrument_height = np.nan_to_num(array_of(each.instrument_height for each in sights))
         self.target_height = np.nan_to_num(array_of(each.target_height for each in sights))
         self._distance = _values([sight.distance for sight in sights])

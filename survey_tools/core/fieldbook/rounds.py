@@ -6,6 +6,7 @@ import math
 from collections import defaultdict
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
+from functools import cached_property
 from itertools import groupby
 from statistics import fmean, median
 from typing import NamedTuple
@@ -51,6 +52,14 @@ class Sight:
             return self.horizontal_distance
         return self.slope_distance
 
+    @property
+    def level_distance(self) -> float | None:
+        """The horizontal distance, without any correction."""
+        distance = self.distance
+        if distance and self.zenith and distance is self.slope_distance:
+            return distance.value * math.sin(math.radians(self.zenith.value))
+        return distance.value if distance else None
+
 
 @dataclass(frozen=True)
 class SetUp:
@@ -64,7 +73,7 @@ class SetUp:
     pointings: int
     place: str
 
-    @property
+    @cached_property
     def directions(self) -> dict[str, Mean]:
         """The direction to each target, in the order first sighted."""
         return {sight.target: sight.direction for sight in self.sights if sight.direction}

@@ -1,0 +1,77 @@
+"""A sight to a mark that is already placed, held against where that mark is."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Sequence
+from typing import NamedTuple
+
+from survey_tools.core.errors import counted
+from survey_tools.core.findings import Note, warning
+from survey_tools.core.marks import Mark
+from survey_tools.core.precision import SECONDS_PER_RADIAN
+from survey_tools.core.traverse.options import Tolerances
+
+_MOST_WARNINGS = 10
+
+
+class CheckShot(NamedTuple):
+    """The differences, known - measured, and their limits."""
+
+    station: str
+    target: str
+    distance: float
+    difference_easting: float
+    difference_northing: float
+    difference_height: float | None
+    limit: float
+    height_limit: float
+
+    @property
+    def difference(self) -> float:
+        """The difference in position."""
+        return math.hypot(self.difference_easting, self.difference_northing)
+
+    @property
+    def passed(self) -> bool:
+        """Whether it agrees in both position and height."""
+        return (
+            self.difference <= self.limit and abs(self.difference_height or 0) <= self.height_limit
+        )
+
+
+def check_shot(station: Mark, known: Mark, measured: Mark, tolerances: Tolerances) -> CheckShot:
+    """Compare two positions of a mark. The limits are a traverse's of one leg and one angle."""
+    distance = station.distance_to(known)
+    swing = distance * tolerances.angle_sec / SECONDS_PER_RADIAN
+    return CheckShot(
+        station.name,
+        known.name,
+        distance,
+        known.easting - measured.easting,
+        known.northing - measured.northing,
+        None if known.height is None or measured.height is None else known.height - measured.height,
+        tolerances.of_position(distance) + swing,
+        tolerances.of_height(distance) + swing,
+    )
+
+
+def check_shot_notes(shots: Sequence[CheckShot]) -> list[Note]:
+    """Warn of the shots that disagree, the worst first, and once for each line."""
+    by_size = sorted((shot for shot in shots if not shot.passed), key=lambda shot: shot.difference)
+    failed = list({(shot.station, shot.target): shot for shot in by_size}.values())[::-1]
+    notes = [
+        warning(
+            f"The sight from {shot.station} to {shot.target} misses that mark by "
+            f"{shot.difference:.3f} m"
+            + (
+                "."
+                if shot.difference_height is None
+                else f", and {shot.difference_height:+.3f} m in height."
+            )
+        )
+        for shot in failed[:_MOST_WARNINGS]
+    ]
+    if len(failed) > _MOST_WARNINGS:
+        notes.append(warning(f"{counted(len(failed) - _MOST_WARNINGS, 'more check shot')} missed."))
+    return notes

@@ -1,0 +1,71 @@
+"""From a field book and its control to a traverse, or to radiations alone."""
+
+from __future__ import annotations
+
+from survey_tools.core.fieldbook import FieldBook, Site
+from survey_tools.core.marks import Control
+from survey_tools.core.progress import Progress, stage, unwatched
+from survey_tools.core.traverse.assembling import assemble
+from survey_tools.core.traverse.job import TraverseJob, prepare_job
+from survey_tools.core.traverse.options import TraverseOptions
+from survey_tools.core.traverse.orientation import start_of
+from survey_tools.core.traverse.results import Traverse
+from survey_tools.core.traverse.route import given_route
+from survey_tools.core.traverse.route_search import find_route
+from survey_tools.core.traverse.same_marks import landings
+from survey_tools.core.traverse.waves import radiate
+from survey_tools.core.traverse.working import Working, work_route
+
+
+def compute_traverse(
+    book: FieldBook,
+    control: Control | None = None,
+    site: Site = Site(),
+    options: TraverseOptions = TraverseOptions(),
+    progress: Progress = unwatched,
+) -> Traverse:
+    """Find the book's traverse, close and adjust it, and compute its side shots."""
+    control = control or Control()
+    job = prepare_job(book, control, site, options, stage(progress, 0, 0.3))
+    working = _work(job, stage(progress, 0.3, 0.5))
+    radiated = radiate(job, working, stage(progress, 0.5, 0.8))
+    found = landings(job, working.route, radiated.marks) if working and not options.route else []
+    if pairs := [(each.name, each.known_name) for each in found if each.is_same]:
+        renamed = prepare_job(book, control, site, options, stage(progress, 0.8, 0.85), pairs)
+        closed = _work(renamed, stage(progress, 0.85, 0.9))
+        if _checks_of(closed) > _checks_of(working):
+            radiated = radiate(renamed, closed, stage(progress, 0.9, 1))
+            return assemble(
+                renamed, closed, radiated, [each.note for each in found if each.is_same]
+            )
+    is_open = working is not None and working.route.stations[-1] not in job.known
+    return assemble(job, working, radiated, [each.hint for each in found if is_open])
+
+
+def compute_radiations(
+    book: FieldBook,
+    control: Control | None = None,
+    site: Site = Site(),
+    options: TraverseOptions = TraverseOptions(),
+    progress: Progress = unwatched,
+) -> Traverse:
+    """Compute every point by bearing and distance from its set-up, adjusting nothing."""
+    job = prepare_job(book, control or Control(), site, options, stage(progress, 0, 0.4))
+    return assemble(job, None, radiate(job, None, stage(progress, 0.4, 1)))
+
+
+def _work(job: TraverseJob, progress: Progress) -> Working | None:
+    if job.route_names:
+        route = given_route(job.route_names, job.observations, job.known)
+    elif found := find_route(job.observations, job.known):
+        route = found
+    else:
+        return None
+    return work_route(job, start_of(job, route), progress)
+
+
+def _checks_of(working: Working | None) -> tuple[int, int]:
+    """Return how many legs and how many angles a closure checks."""
+    if working is None or not working.positions.sections:
+        return 0, 0
+    return len(working.legs), working.bearings.checked_angles

@@ -1,0 +1,130 @@
+"""The route of a traverse, as the surveyor gives it."""
+
+from __future__ import annotations
+
+from collections import Counter
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+
+from survey_tools.core.errors import SurveyError
+from survey_tools.core.marks import SAME_POSITION, Mark
+from survey_tools.core.traverse.observations import Observations
+
+
+@dataclass(frozen=True)
+class Route:
+    """Stations in order, of which a loop's last is its first, and what orients the two ends."""
+
+    stations: tuple[str, ...]
+    backsight: str | None = None
+    foresight: str | None = None
+
+    @property
+    def legs(self) -> list[tuple[str, str]]:
+        """Each leg's two stations."""
+        return list(zip(self.stations, self.stations[1:]))
+
+    @property
+    def angles(self) -> list[tuple[str, str, str]]:
+        """Each angle's station, and the marks that it is turned from and to."""
+        chain = [name for name in (self.backsight, *self.stations, self.foresight) if name]
+        return list(zip(chain[1:], chain, chain[2:]))
+
+    @property
+    def is_polygon(self) -> bool:
+        """Whether it is a loop whose last angle closes on its own first leg."""
+        return self.stations[0] == self.stations[-1] and self.foresight == self.stations[1]
+
+    @property
+    def is_ring(self) -> bool:
+        """Whether it encloses an area, by itself or with the known line between its ends."""
+        first, last = self.stations[0], self.stations[-1]
+        return len(self.stations) > 2 and (
+            last in (first, self.backsight) or self.foresight == first
+        )
+
+
+def oriented_route(
+    stations: Sequence[str],
+    observations: Observations,
+    known: Mapping[str, Mark],
+    backsight: str | None = None,
+    foresight: str | None = None,
+) -> Route:
+    """Return a route through these stations, with whatever orients it where none is given."""
+    first, second, last_but_one, last = stations[0], stations[1], stations[-2], stations[-1]
+    backsight = backsight or _known_target(first, second, observations, known)
+    if foresight is None and last in known:
+        foresight = _known_target(last, last_but_one, observations, known)
+        closes_on_itself = last == first and observations.has_angle(last, last_but_one, second)
+        if closes_on_itself and (
+            observations.setups_turning(last, last_but_one, second) or not (backsight and foresight)
+        ):
+            foresight = second
+    return Route(tuple(stations), backsight, foresight)
+
+
+def _known_target(
+    station: str, along: str, observations: Observations, known: Mapping[str, Mark]
+) -> str | None:
+    """Return a known mark that the station sighted together with the leg towards `along`."""
+    usable = [
+        target
+        for target in observations.targets(station)
+        if target in known
+        and target != along
+        and known[target].distance_to(known[station]) > SAME_POSITION
+        and observations.has_angle(station, target, along)
+    ]
+    direct = (target for target in usable if observations.setups_turning(station, target, along))
+    return next(direct, usable[0] if usable else None)
+
+
+def given_route(
+    names: Sequence[str], observations: Observations, known: Mapping[str, Mark]
+) -> Route:
+    """Return the route through named marks. A known mark before or after a known one orients it."""
+    stations = list(names)
+    if len(stations) < 2:
+        raise SurveyError("The route needs at least two stations, such as 'PM1, T1, T2, PM2'.")
+    if stations[0] not in known:
+        raise SurveyError(
+            f"The route starts at {stations[0]}, which has no coordinates. Start it on a known "
+            "mark, or add that station to the control."
+        )
+    backsight = stations.pop(0) if len(stations) > 2 and stations[1] in known else None
+    ends_on_known_line = stations[-1] in known and stations[-2] in known
+    foresight = stations.pop() if len(stations) > 2 and ends_on_known_line else None
+    if stations[-1] not in known and _can_close(stations, observations):
+        stations.append(stations[0])
+    _check_observed(Route(tuple(stations), backsight, foresight), observations)
+    return oriented_route(stations, observations, known, backsight, foresight)
+
+
+def _can_close(stations: Sequence[str], observations: Observations) -> bool:
+    return (
+        len(stations) > 2
+        and observations.has_distance(stations[-1], stations[0])
+        and observations.has_angle(stations[-1], stations[-2], stations[0])
+    )
+
+
+def _check_observed(route: Route, observations: Observations) -> None:
+    is_loop = route.stations[0] == route.stations[-1] and len(route.stations) > 3
+    name, visits = Counter(route.stations[is_loop:]).most_common(1)[0]
+    if visits > 1:
+        raise SurveyError(
+            f"The route passes {name} twice. Give one loop or link, or use 'Adjust network'."
+        )
+    for start, end in route.legs:
+        if not observations.has_distance(start, end):
+            raise SurveyError(
+                f"The route runs from {start} to {end}, but the field book has no distance "
+                "between them. Check the order of its stations."
+            )
+    for station, back, fore in route.angles:
+        if not observations.has_angle(station, back, fore):
+            raise SurveyError(
+                f"The route turns at {station}, but the field book has no angle there from "
+                f"{back} to {fore}. Check the order of its stations."
+            )
