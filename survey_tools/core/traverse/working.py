@@ -90,11 +90,27 @@ def work_route(job: TraverseJob, start: Start, progress: Progress) -> Working:
             site.grid.check_marks(working.stations)
         before, working = working, worker.work(working, site)
         if max(map(_moved, before.stations, working.stations)) < _SETTLED:
-            return working
+            return _closed_on_azimuth(working, job)
     raise SurveyError(
         "The stations do not settle as the sights are reduced to the grid. Check the CRS, the "
         "control and the units of the field book."
     )
+
+
+def _closed_on_azimuth(working: Working, job: TraverseJob) -> Working:
+    """Give the angular misclose as one of azimuths, which no choice of grid changes.
+
+    An unadjusted traverse ends beside its closing mark, where the convergence is a little different.
+    """
+    grid, misclose = job.site.grid, working.bearings.misclose_sec
+    if grid is None or misclose is None:
+        return working
+    reached, known = (
+        grid.scale_and_convergence(*grid.to_geographic(*mark.position))[1]
+        for mark in (working.stations[-1], job.known[working.route.stations[-1]])
+    )
+    misclose += float(reached - known) / SECOND
+    return replace(working, bearings=replace(working.bearings, misclose_sec=misclose))
 
 
 def _moved(before: Mark, after: Mark) -> float:

@@ -1,0 +1,1 @@
+"""The traverse's layers and report."""

@@ -1,0 +1,75 @@
+"""The traverse report: the verdict, the sketch, the results, the working and the assumptions."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from typing import TYPE_CHECKING
+
+from survey_tools.core.findings import Note
+from survey_tools.core.units import MILLIMETRE
+from survey_tools.reports.ellipses import AXIS_95_FIELDS
+from survey_tools.reports.fieldbook.setups import add_setups
+from survey_tools.reports.fields import pick
+from survey_tools.reports.page import Page
+from survey_tools.reports.traverse import fields, summary
+from survey_tools.reports.traverse.sketch import add_sketch
+from survey_tools.reports.traverse.working import add_working
+
+if TYPE_CHECKING:
+    from survey_tools.core.traverse import Traverse
+
+_POINT = ("name", "easting", "northing", "height", "code")
+_STATION_COLUMNS = pick(fields.STATION_FIELDS, *_POINT, "is_control")
+_PRECISION_COLUMNS = (*pick(fields.STATION_FIELDS, "sd_easting", "sd_northing"), *AXIS_95_FIELDS)
+_GRID_COLUMNS = ("grid_bearing_deg", "arc_to_chord_sec", "plane_bearing_deg", "plane_distance")
+
+
+def fill_report(page: Page, notes: Sequence[Note], traverse: Traverse) -> None:
+    """Write the report of a traverse, or of radiations alone."""
+    page.verdict(traverse.passed, summary.headline(traverse), summary.description(traverse))
+    page.facts(summary.closure_facts(page, traverse))
+    page.checks(traverse.checks)
+    page.warnings(notes)
+    add_sketch(page, traverse)
+    _add_results(page, traverse)
+    if traverse.working:
+        add_working(page, traverse, traverse.working)
+        _add_precision(page, traverse)
+    add_setups(page, traverse.setups)
+    page.assumptions(notes)
+
+
+def _add_results(page: Page, traverse: Traverse) -> None:
+    page.heading("Stations")
+    columns = (*_STATION_COLUMNS, *(_PRECISION_COLUMNS if traverse.legs else ()))
+    page.table(columns, traverse.stations, lambda station: station.suspect)
+    if traverse.legs:
+        page.heading("Legs, joined between the final coordinates")
+        is_on_grid = traverse.legs[0].line.azimuth is not None
+        bearings = _GRID_COLUMNS if is_on_grid else ("plane_bearing_deg",)
+        columns = pick(fields.LEG_FIELDS, "from_name", "to_name", *bearings, "ground_distance")
+        page.table(columns, traverse.legs, lambda leg: leg.suspect)
+    if traverse.side_shots:
+        page.heading("Side shots")
+        columns = pick(
+            fields.SIDE_SHOT_FIELDS, *_POINT, "station", "plane_bearing_deg", "ground_distance"
+        )
+        page.table(columns, traverse.side_shots)
+    if traverse.check_shots:
+        page.heading("Check shots")
+        page.paragraph("Sights to marks already placed, known - measured. They move nothing.")
+        page.table(fields.CHECK_SHOT_FIELDS, traverse.check_shots, lambda shot: not shot.passed)
+
+
+def _add_precision(page: Page, traverse: Traverse) -> None:
+    precision = traverse.options.precision
+    page.heading("Precision")
+    page.paragraph(
+        f'Propagated along the route from {precision.direction_sec:g}" on a pointing, '
+        f"{precision.distance / MILLIMETRE:g} mm + {precision.ppm:g} ppm on a distance and "
+        f"{precision.centring / MILLIMETRE:g} mm in centring. The control and the opening bearing "
+        "are taken as free of error, and the adjustment as gaining nothing."
+    )
+    if traverse.closure.two_sigma_checks:
+        page.checks(traverse.closure.two_sigma_checks)
+        page.paragraph("The two-sigma rule is advice, and does not enter the verdict.")

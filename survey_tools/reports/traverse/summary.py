@@ -1,0 +1,66 @@
+"""A traverse's outcome in words, for the log, the command line and the head of the report."""
+
+from __future__ import annotations
+
+from typing import TYPE_CHECKING
+
+from survey_tools.core.errors import counted, listed
+from survey_tools.reports.fields import format_number
+from survey_tools.reports.page import Page
+
+if TYPE_CHECKING:
+    from survey_tools.core.traverse import Traverse
+
+METHOD_NAMES = ("Bowditch", "Transit", "Unadjusted")
+
+
+def headline(traverse: Traverse) -> str:
+    """Return the verdict."""
+    failed = [
+        check.name[0].lower() + check.name[1:] for check in traverse.checks if check.passed is False
+    ]
+    if failed:
+        return f"FAILED: {listed(failed, 4)}"
+    if traverse.closure.checks:
+        return "The traverse closes within tolerance"
+    if traverse.checks:
+        return "The check shots agree, but no closure checks the job"
+    return "Nothing in the book checks these coordinates"
+
+
+def description(traverse: Traverse) -> str:
+    """Return what was computed, in a sentence."""
+    shots = counted(len(traverse.side_shots), "side shot")
+    if not traverse.legs:
+        return f"{counted(len(traverse.side_shots), 'point')} radiated from {counted(len(traverse.setups), 'set-up')}."
+    first, last = traverse.legs[0].from_name, traverse.legs[-1].to_name
+    ends = f"from {first}" if first == last else f"from {first} to {last}"
+    legs = counted(len(traverse.legs), "leg")
+    return f"{traverse.kind.capitalize()} traverse of {legs} {ends}, with {shots}."
+
+
+def closure_facts(page: Page, traverse: Traverse) -> list[tuple[str, str]]:
+    """Return the key figures, each with its label. A misclose is known - computed."""
+    closure, facts = traverse.closure, []
+    if traverse.working:
+        facts.append(("Length", page.length(sum(traverse.working.distances))))
+    if closure.checks:
+        facts.append(("Adjustment", METHOD_NAMES[traverse.options.method]))
+    if closure.angular_misclose_sec is not None:
+        seconds = format_number(closure.angular_misclose_sec, 1, signed=True)
+        facts.append(("Angular misclose", f'{seconds}" in {counted(closure.angles, "angle")}'))
+    if linear := closure.linear:
+        east, north = (
+            page.length(each, 4, signed=True)
+            for each in (linear.misclose_easting, linear.misclose_northing)
+        )
+        ratio = f", 1:{linear.ratio:,.0f}" if linear.ratio else ""
+        facts.append(("Linear misclose", f"{page.length(linear.misclose, 4)}{ratio}"))
+        facts.append(("In easting, northing", f"{east}, {north}"))
+    if closure.height:
+        facts.append(("Height misclose", page.length(closure.height.misclose, 4, signed=True)))
+    if traverse.grid_area is not None and traverse.ground_area is not None:
+        facts.append(("Area on the ground", page.area(traverse.ground_area)))
+        if traverse.grid_area != traverse.ground_area:
+            facts.append(("Area on the grid", page.area(traverse.grid_area)))
+    return facts

@@ -1,0 +1,88 @@
+"""The parameters that a traverse and radiations share."""
+
+from __future__ import annotations
+
+from typing import TYPE_CHECKING
+
+from survey_tools import core
+from survey_tools.core.units import MILLIMETRE
+from survey_tools.toolbox.base.parameters import Angle, Number, Text
+from survey_tools.toolbox.shared.reduction import read_spread
+
+if TYPE_CHECKING:
+    from survey_tools.toolbox.base.job import Job
+
+START_BEARING = Angle(
+    "START_BEARING",
+    "Starting bearing",
+    "For a start with no known backsight: the grid bearing of the first leg, such as 118 06 20. "
+    "With radiations alone, it is the bearing to the first backsight.",
+).optional()
+START_TARGET = (
+    Text(
+        "START_TARGET",
+        "Starting bearing is to",
+        "The target of the starting bearing, if it is another that the first station sighted.",
+    )
+    .advanced()
+    .optional()
+)
+SAME_MARKS = (
+    Text(
+        "SAME_MARKS",
+        "Marks shot under another name",
+        "Such as '1093 = 104, 1087 = 103'.",
+    )
+    .advanced()
+    .optional()
+)
+
+
+def _tolerance(key: str, title: str, help_text: str, default: float) -> Number:
+    return Number(key, title, help_text, default, minimum=0, decimals=1).advanced()
+
+
+ANGULAR_TOLERANCE = _tolerance(
+    "ANGULAR_TOLERANCE",
+    'Angular tolerance (" × √angles)',
+    "The angular misclose may be this times the square root of the number of angles.",
+    20,
+)
+LINEAR_TOLERANCE = _tolerance(
+    "LINEAR_TOLERANCE",
+    "Linear tolerance (mm)",
+    "The constant part. 15 mm + 100 ppm is from Victoria's cadastral regulations of 2005, since "
+    "superseded: set the rule that binds you.",
+    15,
+)
+LINEAR_TOLERANCE_PPM = _tolerance(
+    "LINEAR_TOLERANCE_PPM", "Linear tolerance (ppm)", "The part that grows with the length.", 100
+)
+HEIGHT_TOLERANCE = _tolerance("HEIGHT_TOLERANCE", "Height tolerance (mm)", "The constant part.", 20)
+HEIGHT_TOLERANCE_PPM = _tolerance(
+    "HEIGHT_TOLERANCE_PPM", "Height tolerance (ppm)", "The part that grows with the length.", 100
+)
+TOLERANCE_PARAMETERS = (
+    ANGULAR_TOLERANCE,
+    LINEAR_TOLERANCE,
+    LINEAR_TOLERANCE_PPM,
+    HEIGHT_TOLERANCE,
+    HEIGHT_TOLERANCE_PPM,
+)
+
+
+def read_options(job: Job) -> core.traverse.TraverseOptions:
+    """Read the start, the other names, the tolerances and the spreads."""
+    return core.traverse.TraverseOptions(
+        same_marks=job[SAME_MARKS] or "",
+        start_bearing=job[START_BEARING],
+        start_target=job[START_TARGET] or "",
+        tolerances=core.traverse.Tolerances(
+            job[ANGULAR_TOLERANCE],
+            job[LINEAR_TOLERANCE] * MILLIMETRE,
+            job[LINEAR_TOLERANCE_PPM],
+            job[HEIGHT_TOLERANCE] * MILLIMETRE,
+            job[HEIGHT_TOLERANCE_PPM],
+        ),
+        spread=read_spread(job),
+    )
