@@ -21,7 +21,9 @@ def test_faces_meaned_across_north():
     (sight,) = meaned.setups[0].sights
     assert (sight.direction.value, sight.zenith.value) == near((dms(0, 0, 1), dms(85, 0, 7)), 1e-9)
     assert sight.slope_distance.value == 24.361
-    assert [(each.quantity, each.is_settled) for each in meaned.disagreements] == [("distance", False)]
+    assert [(each.quantity, each.is_settled) for each in meaned.disagreements] == [
+        ("distance", False)
+    ]
 
 
 @given(
@@ -32,7 +34,9 @@ def test_faces_meaned_across_north():
 def test_angles_do_not_depend_on_the_settings_of_the_circle(directions, settings, has_zenith):
     targets = list(enumerate(directions))
     pointings = [
-        Pointing("A", f"T{target}", (direction + setting + turn) % 360, zenith if has_zenith else None)
+        Pointing(
+            "A", f"T{target}", (direction + setting + turn) % 360, zenith if has_zenith else None
+        )
         for setting in settings
         for turn, zenith, order in ((0, 90, 1), (180, 270, -1))
         for target, direction in targets[::order]

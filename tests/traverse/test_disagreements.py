@@ -24,7 +24,9 @@ def spoil(rows, station, target, field, amount, which=slice(1)):
         ("T3", "slope_distance", 1.0, "distance from T2 to T3"),
     ],
 )
-def test_one_wrong_reading_among_three_rounds(run, write, target, field, amount, words, which, reset_circle):
+def test_one_wrong_reading_among_three_rounds(
+    run, write, target, field, amount, words, which, reset_circle
+):
     survey = site()
     rows = survey.observe(traverse_setups(LINK), rounds=3, reset_circle=reset_circle)
     spoil(rows, "T2", target, field, amount, slice(which, which + 1))
@@ -49,7 +51,9 @@ def test_the_reverse_distance_shows_which_of_two_faces_is_wrong(run, write):
 
 def test_two_ways_of_a_leg_that_disagree_fail_the_job(run, write):
     survey = site()
-    rows = spoil(survey.observe(traverse_setups(LINK)), "T3", "T2", "slope_distance", 0.03, slice(2))
+    rows = spoil(
+        survey.observe(traverse_setups(LINK)), "T3", "T2", "slope_distance", 0.03, slice(2)
+    )
 
     outcome = run("traverse", **parameters_of(write, survey, rows, KNOWN))
 
@@ -70,7 +74,9 @@ def test_a_wrong_target_height_shows_between_the_two_ways_of_a_leg(run, write):
 def test_a_repeated_set_up_is_meaned_by_its_readings(run, write):
     survey = site()
     rows = survey.observe(traverse_setups(LINK), rounds=3)
-    again = spoil(survey.observe([("T2", ["T1", "T3"])]), "T2", "T3", "hz_deg", dms(0, 0, 12), slice(2))
+    again = spoil(
+        survey.observe([("T2", ["T1", "T3"])]), "T2", "T3", "hz_deg", dms(0, 0, 12), slice(2)
+    )
 
     outcome = run("traverse", **parameters_of(write, survey, rows + again, KNOWN))
 

@@ -6,7 +6,16 @@ import pytest
 
 from tests.support import near
 from tests.support.simulation import as_csv, traverse_setups
-from tests.traverse.jobs import KNOWN, LINK, SIDE_SHOTS, assert_true, parameters_of, renamed, route_of, site
+from tests.traverse.jobs import (
+    KNOWN,
+    LINK,
+    SIDE_SHOTS,
+    assert_true,
+    parameters_of,
+    renamed,
+    route_of,
+    site,
+)
 
 LOOP = ["PM101", "PM102", "T1", "T2", "T3", "T4", "PM102", "PM101"]
 RING = ["T4", "PM102", "T1", "T2", "T3", "T4", "PM102"]
@@ -43,7 +52,9 @@ def test_a_link_oriented_at_both_ends_shares_its_angular_misclose_equally(traver
     assert "Link traverse of 5 legs from PM102 to PM103" in outcome.report
 
 
-@pytest.mark.parametrize("route", [LINK[:-1], LINK[1:], LINK[1:-1]], ids=["start", "end", "neither"])
+@pytest.mark.parametrize(
+    "route", [LINK[:-1], LINK[1:], LINK[1:-1]], ids=["start", "end", "neither"]
+)
 def test_a_link_oriented_at_one_end_or_neither(traverse, route):
     outcome = traverse(traverse_setups(route, SIDE_SHOTS))
 
@@ -68,7 +79,7 @@ def test_an_open_traverse_has_no_verdict(traverse):
     assert route_of(outcome) == LINK[1:6]
     assert_true(outcome, site(), LINK[:6])
     assert (outcome["PASSED"], outcome["LINEAR_MISCLOSE"]) == (None, None)
-    assert "Nothing in the book checks these coordinates" in outcome.report
+    assert "The traverse is open: no closure checks it" in outcome.report
 
 
 def test_a_loop_that_closes_on_its_backsight(traverse):
@@ -85,15 +96,24 @@ def test_a_loop_with_a_connecting_angle_balances_its_own_angles_alone(traverse):
     outcome = traverse(setups, change=turned("T3", "T4", -18))
 
     assert '+18.0" in 5 angles' in outcome.report
-    assert outcome.rows("LEGS")[0]["measured_bearing_deg"] == near(math.degrees(math.atan2(60.884, 26.912)), 0.01 / 3600)
+    assert outcome.rows("LEGS")[0]["measured_bearing_deg"] == near(
+        math.degrees(math.atan2(60.884, 26.912)), 0.01 / 3600
+    )
 
 
 def test_the_area_of_a_loop_on_the_grid_and_on_the_ground(traverse):
     outcome = traverse(traverse_setups(LOOP))
 
-    corners = [(east - 683_000, north - 6_305_000) for east, north, _ in map(site().marks.get, LOOP[1:-1])]
+    corners = [
+        (east - 683_000, north - 6_305_000) for east, north, _ in map(site().marks.get, LOOP[1:-1])
+    ]
     area = abs(sum(a[0] * b[1] - b[0] * a[1] for a, b in zip(corners, corners[1:]))) / 2
-    csf = 0.9996 * (1 + 183_150**2 / (2 * (0.9996 * 6_369_700) ** 2)) * 6_369_700 / (6_369_700 + 887.8)
+    csf = (
+        0.9996
+        * (1 + 183_150**2 / (2 * (0.9996 * 6_369_700) ** 2))
+        * 6_369_700
+        / (6_369_700 + 887.8)
+    )
     assert outcome["GRID_AREA"] == near(area, 0.01)
     assert outcome["GROUND_AREA"] == near(area / csf**2, 0.03)
 
@@ -118,7 +138,9 @@ def test_one_mark_and_a_grid_bearing(traverse):
 def test_a_bearing_to_a_far_object(traverse):
     bearing = math.degrees(math.atan2(682948.317 - 683031.466, 6305196.742 - 6305061.208)) % 360
 
-    outcome = traverse(traverse_setups(LINK[:6]), ["PM102"], START_BEARING=f"{bearing:.9f}°", START_TARGET="PM101")
+    outcome = traverse(
+        traverse_setups(LINK[:6]), ["PM102"], START_BEARING=f"{bearing:.9f}°", START_TARGET="PM101"
+    )
 
     assert_true(outcome, site(), LINK[:6])
 
@@ -127,7 +149,11 @@ def test_assumed_coordinates_are_on_a_local_plane_and_say_so(traverse):
     outcome = traverse(traverse_setups(RING), CONTROL_FILE=None, CRS=None, START_BEARING="90")
 
     stations = outcome.named("STATIONS")
-    assert [stations["PM102"][axis] for axis in ("easting", "northing", "height")] == [1000, 5000, 100]
+    assert [stations["PM102"][axis] for axis in ("easting", "northing", "height")] == [
+        1000,
+        5000,
+        100,
+    ]
     assert (stations["T1"]["northing"], stations["T1"]["height"]) == near((5000, 99.450), 0.0005)
     assert "PM102 is assumed to be at easting 1000" in outcome.warnings
     assert not outcome["STATIONS"].crs().isValid()
@@ -136,7 +162,11 @@ def test_assumed_coordinates_are_on_a_local_plane_and_say_so(traverse):
 def test_a_known_mark_along_the_way_is_held_and_parts_the_misclose(traverse):
     def lengthen(rows):
         return [
-            row | {"slope_distance": row["slope_distance"] + 0.08 * ({row["station"], row["target"]} == {"T3", "T4"})}
+            row
+            | {
+                "slope_distance": row["slope_distance"]
+                + 0.08 * ({row["station"], row["target"]} == {"T3", "T4"})
+            }
             for row in rows
         ]
 
@@ -158,7 +188,9 @@ def test_a_failed_closure_is_a_result(traverse):
 
 @pytest.mark.parametrize(("tolerance", "passed"), [(4.8, False), (5, True)])
 def test_the_angular_tolerance_grows_with_the_root_of_the_angles(traverse, tolerance, passed):
-    outcome = traverse(traverse_setups(LINK), change=turned("T2", "T3", 12), ANGULAR_TOLERANCE=tolerance)
+    outcome = traverse(
+        traverse_setups(LINK), change=turned("T2", "T3", 12), ANGULAR_TOLERANCE=tolerance
+    )
 
     assert outcome["PASSED"] is passed
 
@@ -170,7 +202,9 @@ def test_a_height_misclose_is_known_minus_computed_and_shared_by_distance(traver
     outcome = traverse(traverse_setups(LINK), CONTROL_FILE=write("raised.csv", as_csv(control)))
 
     assert outcome["HEIGHT_MISCLOSE"] == near(0.100, 0.0001)
-    assert outcome.named("STATIONS")["T2"]["height"] == near(865.740 + 0.100 * 165.1 / 512.4, 0.0002)
+    assert outcome.named("STATIONS")["T2"]["height"] == near(
+        865.740 + 0.100 * 165.1 / 512.4, 0.0002
+    )
     assert outcome["PASSED"] is False
 
 
@@ -178,12 +212,21 @@ def test_heights_come_from_a_bench_mark_when_no_station_has_one(traverse, write)
     control = [row | {"height": None} for row in site().control(KNOWN)]
     control.append({"name": "RM2", "height": 859.380})
 
-    outcome = traverse(traverse_setups(LINK, SIDE_SHOTS), CONTROL_FILE=write("flat.csv", as_csv(control)))
+    outcome = traverse(
+        traverse_setups(LINK, SIDE_SHOTS), CONTROL_FILE=write("flat.csv", as_csv(control))
+    )
 
     assert_true(outcome, site(), ["PM102", "T1", "T4", "PM103", "C2"])
 
 
-@pytest.mark.parametrize("text", ["PM103, T4, T3, T2, T1, PM102", "PM104 PM103 T4 T3 T2 T1 PM102 PM101", "PM103-T4-T3 > T2 → T1;PM102"])
+@pytest.mark.parametrize(
+    "text",
+    [
+        "PM103, T4, T3, T2, T1, PM102",
+        "PM104 PM103 T4 T3 T2 T1 PM102 PM101",
+        "PM103-T4-T3 > T2 → T1;PM102",
+    ],
+)
 def test_a_given_route_overrides_the_book(traverse, text):
     outcome = traverse(traverse_setups(LINK), ROUTE=text, METHOD=2)
 
@@ -209,15 +252,25 @@ def test_names_in_a_route_may_hold_blanks_and_hyphens(traverse):
 
 @pytest.mark.parametrize(
     "parameters",
-    [{}, {"SAME_MARKS": "1093 is PM103, PM104 = 1094"}, {"ROUTE": "PM102,T1,T2,T3,T4,1093=PM103,1094=PM104"}],
+    [
+        {},
+        {"SAME_MARKS": "1093 is PM103, PM104 = 1094"},
+        {"ROUTE": "PM102,T1,T2,T3,T4,1093=PM103,1094=PM104"},
+    ],
     ids=["found", "listed", "in the route"],
 )
 def test_closing_marks_shot_under_other_names(traverse, parameters):
-    outcome = traverse(traverse_setups(LINK), change=lambda rows: renamed(rows, PM103="1093", PM104="1094"), **parameters)
+    outcome = traverse(
+        traverse_setups(LINK),
+        change=lambda rows: renamed(rows, PM103="1093", PM104="1094"),
+        **parameters,
+    )
 
     assert route_of(outcome) == LINK[1:-1]
     assert outcome["ANGULAR_MISCLOSE"] == near(0, 0.01)
-    assert ("1093 lands 0.000 m from PM103, and is taken as that mark" in outcome.warnings) == (not parameters)
+    assert ("1093 lands 0.000 m from PM103, and is taken as that mark" in outcome.warnings) == (
+        not parameters
+    )
 
 
 def test_a_loop_whose_start_and_first_leg_come_back_under_other_names(traverse):

@@ -10,7 +10,9 @@ from tests.traverse.sample_runs import sample
 def test_the_map_labels_every_station_and_leg(run):
     outcome = run("traverse", **sample())
 
-    _, labels = render([outcome[key] for key in ("STATIONS", "SIDE_SHOTS", "LEGS", "ELLIPSES")], (1600, 1000))
+    _, labels = render(
+        [outcome[key] for key in ("STATIONS", "SIDE_SHOTS", "LEGS", "ELLIPSES")], (1600, 1000)
+    )
 
     assert set(sample_job.ROUTE) <= set(labels)
     for leg in outcome.rows("LEGS"):
@@ -20,7 +22,14 @@ def test_the_map_labels_every_station_and_leg(run):
 def test_the_report_has_the_verdict_then_the_sketch_then_the_working(run):
     outcome = run("traverse", **sample())
 
-    parts = ["The traverse closes within tolerance", "<svg", "Arc-to-chord", "Line scale factor", "Collimation", "Assumptions"]
+    parts = [
+        "The traverse closes within tolerance",
+        "<svg",
+        "Arc-to-chord",
+        "Line scale factor",
+        "Collimation",
+        "Assumptions",
+    ]
     places = [outcome.html.index(part) for part in parts]
     assert places == sorted(places)
     assert not re.search(r"<script|<link|<img|\bsrc=|\bhref=", outcome.html)
@@ -28,7 +37,9 @@ def test_the_report_has_the_verdict_then_the_sketch_then_the_working(run):
 
 def test_users_text_stays_text(run, write):
     name = "<script>T2&</script>"
-    book = write("<b>.csv", sample_job.FIELD_BOOK.read_text().replace("T2", name).replace("PEG", "<i>"))
+    book = write(
+        "<b>.csv", sample_job.FIELD_BOOK.read_text().replace("T2", name).replace("PEG", "<i>")
+    )
 
     outcome = run("traverse", **sample() | {"FIELD_BOOK": book})
 
@@ -43,7 +54,12 @@ def test_a_control_layer_lends_its_crs_and_its_attributes(run):
         for name in ("PM101", "PM102", "PM103", "PM104")
     ]
 
-    outcome = run("traverse", FIELD_BOOK=sample_job.FIELD_BOOK, CONTROL=point_layer(marks, sample_job.CRS), N_VALUE=25.4)
+    outcome = run(
+        "traverse",
+        FIELD_BOOK=sample_job.FIELD_BOOK,
+        CONTROL=point_layer(marks, sample_job.CRS),
+        N_VALUE=25.4,
+    )
 
     stations = outcome.named("STATIONS")
     assert outcome["STATIONS"].crs().authid() == sample_job.CRS

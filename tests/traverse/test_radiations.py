@@ -16,7 +16,9 @@ POINTS = ["C1", "RM1", "C2", "C3", "C4", "RM2"]
 def test_set_ups_on_known_marks_give_their_points(run, write, algorithm):
     survey = site()
 
-    outcome = run(algorithm, **parameters_of(write, survey, survey.observe(DETAIL, faces=(1,)), KNOWN))
+    outcome = run(
+        algorithm, **parameters_of(write, survey, survey.observe(DETAIL, faces=(1,)), KNOWN)
+    )
 
     assert [row["name"] for row in outcome.rows("SIDE_SHOTS")] == POINTS
     assert_true(outcome, survey, POINTS)
@@ -92,4 +94,4 @@ def test_a_set_up_that_cannot_be_placed_is_named(run, write):
     outcome = run("radiations", **parameters_of(write, survey, rows, KNOWN))
 
     assert "1 set-up could not be placed or oriented, at T3" in outcome.warnings
-    assert "reaches C3, which is left out" in outcome.warnings
+    assert "reaches T3 and C3, which are left out" in outcome.warnings

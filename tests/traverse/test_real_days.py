@@ -19,7 +19,9 @@ def test_a_leica_control_survey(run, route):
 
 @pytest.mark.parametrize("same_marks", [None, "1087 = 103, 1093 = 104"])
 def test_nineteen_stations_in_us_feet_that_close_under_other_names(run, same_marks):
-    outcome = run("traverse", FIELD_BOOK=shared("data/fieldbooks/rw5/Trav_19leg.rw5"), SAME_MARKS=same_marks)
+    outcome = run(
+        "traverse", FIELD_BOOK=shared("data/fieldbooks/rw5/Trav_19leg.rw5"), SAME_MARKS=same_marks
+    )
 
     assert route_of(outcome) == [*map(str, range(104, 122)), "103"]
     assert outcome["PASSED"] is True
@@ -28,13 +30,19 @@ def test_nineteen_stations_in_us_feet_that_close_under_other_names(run, same_mar
 def test_the_unadjusted_closing_station_is_where_the_instrument_put_it(run):
     route = ",".join(["103", *map(str, range(104, 122)), "1087"])
 
-    outcome = run("traverse", FIELD_BOOK=shared("data/fieldbooks/rw5/Trav_19leg.rw5"), ROUTE=route, METHOD=2)
+    outcome = run(
+        "traverse", FIELD_BOOK=shared("data/fieldbooks/rw5/Trav_19leg.rw5"), ROUTE=route, METHOD=2
+    )
 
     end, foot = outcome.named("STATIONS")["1087"], 1200 / 3937
-    assert (end["easting"], end["northing"]) == near((19999.95461 * foot, 50000.00606 * foot), 0.003)
+    assert (end["easting"], end["northing"]) == near(
+        (19999.95461 * foot, 50000.00606 * foot), 0.003
+    )
 
 
-@pytest.mark.parametrize(("day", "stations"), [(1, {"1", "2", "3", "4"}), (2, {"3", "4", "5", "6", "7", "8", "99"})])
+@pytest.mark.parametrize(
+    ("day", "stations"), [(1, {"1", "2", "3", "4"}), (2, {"3", "4", "5", "6", "7", "8", "99"})]
+)
 def test_a_trimble_day(run, day, stations):
     outcome = run("traverse", FIELD_BOOK=shared(f"data/fieldbooks/jobxml/APT_day{day}.jxl"))
 

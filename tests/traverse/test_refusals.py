@@ -14,7 +14,10 @@ HEADER, *MARKS = CONTROL.splitlines(keepends=True)
 @pytest.fixture
 def refusal(run, write):
     def message(book=BOOK, control=CONTROL, **parameters):
-        files = {"FIELD_BOOK": write("book.csv", book), "CONTROL_FILE": control and write("control.csv", control)}
+        files = {
+            "FIELD_BOOK": write("book.csv", book),
+            "CONTROL_FILE": control and write("control.csv", control),
+        }
         with pytest.raises(QgsProcessingException) as raised:
             run("traverse", **sample() | files | parameters)
         assert "Traceback" not in str(raised.value)
@@ -30,7 +33,10 @@ def test_no_pointings(refusal):
 def test_an_unknown_route_station(refusal):
     message = refusal(ROUTE="PM102, T1, t2, T3")
 
-    assert message == "The route names 't2', which is in neither the field book nor the control. Did you mean T2?"
+    assert (
+        message
+        == "The route names 't2', which is in neither the field book nor the control. Did you mean T2?"
+    )
 
 
 @pytest.mark.parametrize(
@@ -79,11 +85,15 @@ def test_control_with_easting_and_northing_swapped(refusal):
 def test_swapped_control_on_a_local_plane_fails_its_closure(run, write):
     swapped = write("control.csv", CONTROL.replace("easting,northing", "northing,easting"))
 
-    assert run("traverse", FIELD_BOOK=sample_job.FIELD_BOOK, CONTROL_FILE=swapped)["PASSED"] is False
+    assert (
+        run("traverse", FIELD_BOOK=sample_job.FIELD_BOOK, CONTROL_FILE=swapped)["PASSED"] is False
+    )
 
 
 def test_control_that_the_book_does_not_name(refusal):
-    assert "say so in SAME_MARKS: 'PM102 = pm 102" in refusal(control=CONTROL.replace("PM1", "pm 1"))
+    assert "say so in SAME_MARKS: 'PM102 = pm 102" in refusal(
+        control=CONTROL.replace("PM1", "pm 1")
+    )
 
 
 def test_one_mark_and_no_bearing(refusal):

@@ -34,7 +34,9 @@ def mountains(crs, start, seed, **settings):
 
 
 @pytest.mark.parametrize("zone", range(49, 57))
-@pytest.mark.parametrize(("easting", "n_value", "method"), [(215_000, -30, 2), (500_000, 20, 0), (790_000, 70, 1)])
+@pytest.mark.parametrize(
+    ("easting", "n_value", "method"), [(215_000, -30, 2), (500_000, 20, 0), (790_000, 70, 1)]
+)
 def test_every_zone_and_its_edges(run, write, zone, easting, n_value, method):
     northing = 5_300_000 + (zone - 49) * 480_000
     survey = mountains(f"EPSG:78{zone}", (easting, northing), zone + easting, n_value=n_value)
@@ -50,9 +52,11 @@ def test_every_zone_and_its_edges(run, write, zone, easting, n_value, method):
 def test_deflection_of_the_vertical_and_a_sloping_geoid(run, write, seed):
     survey = mountains("EPSG:7855", (620_000, 5_970_000), seed, n_value=15, xi=-12, eta=9)
     rows = survey.observe(traverse_setups(ROUTE, SHOTS))
-    control = write("geoid.csv", as_csv(survey.control("B S E F".split(), geoid=True)))
+    control = write("geoid.csv", as_csv(survey.control(["B", "S", "E", "F"], geoid=True)))
 
-    outcome = run("traverse", **parameters_of(write, survey, rows, "B") | {"CONTROL_FILE": control}, METHOD=2)
+    outcome = run(
+        "traverse", **parameters_of(write, survey, rows, "B") | {"CONTROL_FILE": control}, METHOD=2
+    )
 
     assert_true(outcome, survey, survey.marks)
 
@@ -80,7 +84,11 @@ def test_a_grid_in_feet_keeps_its_unit(run, write):
     survey = mountains("EPSG:26954", pyproj.Proj("EPSG:26954")(-105.5, 39.5), 2, n_value=-15)
     rows = survey.observe(traverse_setups(ROUTE, SHOTS))
     to_feet = pyproj.Transformer.from_crs(survey.crs, crs, always_xy=True).transform
-    in_feet = Survey(crs, {name: (*to_feet(*mark[:2]), mark[2] / foot) for name, mark in survey.marks.items()}, -15)
+    in_feet = Survey(
+        crs,
+        {name: (*to_feet(*mark[:2]), mark[2] / foot) for name, mark in survey.marks.items()},
+        -15,
+    )
 
     outcome = run("traverse", **parameters_of(write, in_feet, rows, "BSEF"), METHOD=2)
 
@@ -176,7 +184,9 @@ def test_reciprocal_zeniths_cancel_an_unknown_refraction(run, write):
 
 def test_the_sample_job_is_within_its_noise_of_the_truth(run):
     for book in (sample_job.FIELD_BOOK, sample_job.GSI):
-        outcome = run("traverse", FIELD_BOOK=book, CONTROL_FILE=sample_job.CONTROL, CRS=sample_job.CRS)
+        outcome = run(
+            "traverse", FIELD_BOOK=book, CONTROL_FILE=sample_job.CONTROL, CRS=sample_job.CRS
+        )
 
         assert_true(outcome, site(), sample_job.TRUTH, 0.003)
         assert outcome["PASSED"] is True

@@ -84,8 +84,10 @@ class Traverse:
 
     @property
     def passed(self) -> bool | None:
-        """Whether every check passed, or None if the book allows none."""
-        return none_failed(self.checks) if self.checks else None
+        """False if a check failed, None if nothing checks where the job ends, and else True."""
+        if not none_failed(self.checks):
+            return False
+        return True if self.checks and self.kind != "open" else None
 
     @property
     def angular_misclose_sec(self) -> float | None:

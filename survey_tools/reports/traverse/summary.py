@@ -21,11 +21,11 @@ def headline(traverse: Traverse) -> str:
     ]
     if failed:
         return f"FAILED: {listed(failed, 4)}"
+    if traverse.kind == "open":
+        return "The traverse is open: no closure checks it"
     if traverse.closure.checks:
         return "The traverse closes within tolerance"
-    if traverse.checks:
-        return "The check shots agree, but no closure checks the job"
-    return "Nothing in the book checks these coordinates"
+    return "The check shots agree" if traverse.checks else "Nothing in the book checks these points"
 
 
 def description(traverse: Traverse) -> str:

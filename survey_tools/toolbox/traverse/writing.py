@@ -49,7 +49,7 @@ SIDE_SHOTS = LayerOutput(
 PASSED = ValueOutput(
     "PASSED",
     "Passed",
-    "True if every check passed, false if one failed, and empty if the book allows none.",
+    "True if every check passed, false if one failed, and empty if nothing closes or checks the job.",
     Kind.FLAG,
 )
 
