@@ -8,6 +8,7 @@ from dataclasses import dataclass, field
 
 from survey_tools.core.angles import bearing_of
 from survey_tools.core.errors import SurveyError, listed, quoted
+from survey_tools.core.findings import Note
 
 # Two listings of a mark that agree this well, in metres, differ only by rounding.
 SAME_POSITION = 0.001
@@ -60,6 +61,8 @@ class Control:
 
     marks: Mapping[str, Mark] = field(default_factory=dict)
     unplaced: Mapping[str, UnplacedMark] = field(default_factory=dict)
+    notes: tuple[Note, ...] = field(default=(), compare=False)
+    """What was assumed in reading them."""
 
     @classmethod
     def of(cls, listings: Iterable[Mark | UnplacedMark]) -> Control:

@@ -2,10 +2,10 @@
 
 from __future__ import annotations
 
-import codecs
 import math
 import os
 import re
+import unicodedata
 from collections.abc import Iterator
 from dataclasses import dataclass
 from pathlib import Path
@@ -13,24 +13,28 @@ from typing import Union
 
 from survey_tools.core.errors import SurveyError, quoted
 from survey_tools.core.findings import Note
+from survey_tools.formats.code_pages import decode
 
 FilePath = Union[str, "os.PathLike[str]"]
 
 LARGEST_FILE = 200_000_000
 LONGEST_LINE = 1_000_000
 
-# UTF-32 comes first because its mark begins with that of UTF-16.
-_BYTE_ORDER_MARKS = (
-    (codecs.BOM_UTF32_LE, "utf-32"),
-    (codecs.BOM_UTF32_BE, "utf-32"),
-    (codecs.BOM_UTF16_LE, "utf-16"),
-    (codecs.BOM_UTF16_BE, "utf-16"),
-    (codecs.BOM_UTF8, "utf-8-sig"),
-)
-_LINE_END = re.compile(r"\r+\n|\r|\n")
-# Serial transfers wrap a file in STX and ETX, and DOS ends it with Ctrl-Z.
-_TRANSFER_CODES = dict.fromkeys(map(ord, "\x00\x02\x03\x1a\ufeff"))
-_NUMBER = re.compile(r"[-+]?(?:\d+\.?\d*|\.\d+)(?:[eE][-+]?\d+)?", re.ASCII)
+# Each pass through a terminal program can add a CR before the LF.
+_LINE_END = re.compile(r"\r{0,4}\n|\r")
+# Serial transfers wrap a file in STX and ETX, DOS ends it with Ctrl-Z, and pasting brings
+# terminal colours and marks of no width.
+_UNSEEN = re.compile(r"[\x00\x02\x03\x0c\x1a\u200b\u200e\u200f\ufeff]|\x1b\[[\d;]{0,20}m")
+_CONTROL_CODE = re.compile(r"[\x01\x04-\x08\x0e-\x19\x1c-\x1f]")
+_BINARY_FILES = {
+    b"\xd0\xcf\x11\xe0": "is an old Excel file, or one with a password. Save it as .xlsx or CSV.",
+    b"PK\x03\x04": "is a workbook or a zip archive, and a text file is needed here.",
+    b"%PDF": "is a PDF. Give the file that it was printed from.",
+    b"SQLite format": "is a GeoPackage or a database. Add it to the map, and give it as a layer.",
+    b"\x00\x00\x27\x0a": "is a Shapefile. Add it to the map, and give it as a layer.",
+    b"Trimble General Survey Job": "is a Trimble job. Export it as JobXML.",
+}
+_NUMBER = re.compile(r"[-+]?(?:\d+(?:\.\d*)?|\.\d+)(?:[eE][-+]?\d+)?", re.ASCII)
 
 
 @dataclass(frozen=True)
@@ -73,27 +77,29 @@ def read_text(path: FilePath) -> TextFile:
 
 def decode_text(name: str, data: bytes) -> TextFile:
     """Decode a file's bytes and split them into lines."""
-    text, notes = _decode(name, data)
-    lines = tuple(_LINE_END.split(text.translate(_TRANSFER_CODES)))
-    longest = max(lines, key=len)
-    if len(longest) > LONGEST_LINE:
-        raise SurveyError(f"{name}, line {lines.index(longest) + 1} is over the limit of 1 MB.")
-    return TextFile(name, lines, notes)
+    for start, fault in _BINARY_FILES.items():
+        if data.startswith(start):
+            raise SurveyError(f"{name} {fault}")
+    _refuse_long_lines(name, data)
+    text, notes = decode(name, data)
+    if len(_CONTROL_CODE.findall(text[:4000])) > 100:
+        raise SurveyError(f"{name} is not a text file. Export it as text from its own program.")
+    return TextFile(name, tuple(_LINE_END.split(tidy_text(text))), notes)
 
 
-def _decode(name: str, data: bytes) -> tuple[str, tuple[Note, ...]]:
-    for mark, encoding in _BYTE_ORDER_MARKS:
-        if data.startswith(mark):
-            return data.decode(encoding, errors="replace"), ()
-    start = data[:2000]
-    for encoding, high_bytes in (("utf-16-le", start[1::2]), ("utf-16-be", start[::2])):
-        if high_bytes.count(0) > 0.7 * len(high_bytes):
-            return data.decode(encoding, errors="replace"), ()
-    try:
-        return data.decode("utf-8"), ()
-    except UnicodeDecodeError:
-        note = Note(f"{name} is not UTF-8, so its letters are read as Windows-1252.")
-        return data.decode("cp1252", errors="replace"), (note,)
+def tidy_text(text: str) -> str:
+    """Drop what cannot be seen, and join accents to their letters, so that like names are equal."""
+    return unicodedata.normalize("NFC", _UNSEEN.sub("", text))
+
+
+def _refuse_long_lines(name: str, data: bytes) -> None:
+    start = 0
+    while len(data) - start > LONGEST_LINE:
+        last_end = max(data.rfind(end, start, start + LONGEST_LINE + 1) for end in (b"\n", b"\r"))
+        if last_end < 0:
+            number = (data.count(b"\n", 0, start) or data.count(b"\r", 0, start)) + 1
+            raise SurveyError(f"{name}, line {number} is over the limit of 1 MB.")
+        start = last_end + 1
 
 
 def is_number(text: str) -> bool:

@@ -3,14 +3,21 @@
 from __future__ import annotations
 
 import re
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from pathlib import Path
 from xml.parsers import expat
 
 from survey_tools.core.errors import SurveyError, located
+from survey_tools.core.progress import Progress, unwatched
+from survey_tools.formats.code_pages import decode
 from survey_tools.formats.text import FilePath, parse_number, read_bytes
 
 DEEPEST_NESTING = 100
+
+_CHUNK = 2_000_000
+_CODE_PAGE = re.compile(
+    rb"""<\?xml[^>]*encoding=["']((?:iso|windows|cp|gb|shift|euc|big|koi)[\w-]*)""", re.IGNORECASE
+)
 
 
 class Element:
@@ -34,6 +41,10 @@ class Element:
     def child(self, tag: str) -> Element | None:
         """Return the first child with this tag."""
         return next((child for child in self.children if child.tag == tag), None)
+
+    def children_named(self, tag: str) -> list[Element]:
+        """Return the children with this tag."""
+        return [child for child in self.children if child.tag == tag]
 
     def descendants(self, tag: str) -> Iterator[Element]:
         """Yield the elements with this tag at any depth, in file order."""
@@ -74,8 +85,13 @@ def read_xml(path: FilePath) -> Element:
     return parse_xml(Path(path).name, read_bytes(path))
 
 
-def parse_xml(name: str, data: bytes) -> Element:
-    """Parse a file's bytes and return its root."""
+def parse_xml(
+    name: str, data: bytes, progress: Progress = unwatched, inline: Mapping[str, str] | None = None
+) -> Element:
+    """Parse a file's bytes and return its root.
+
+    The text of an `inline` tag also runs on in its parent's, followed by the tag's value.
+    """
     parser = expat.ParserCreate()
     parser.buffer_text = True
     document = Element("", {}, name, 0)
@@ -91,7 +107,10 @@ def parse_xml(name: str, data: bytes) -> Element:
         texts.append([])
 
     def end(tag: str) -> None:
-        open_elements.pop().text = "".join(texts.pop()).strip()
+        element, text = open_elements.pop(), "".join(texts.pop())
+        element.text = text.strip()
+        if inline and element.tag in inline:
+            texts[-1].append(text + inline[element.tag])
 
     def refuse_entity(*declaration: object) -> None:
         raise SurveyError(
@@ -104,12 +123,25 @@ def parse_xml(name: str, data: bytes) -> Element:
     parser.CharacterDataHandler = lambda text: texts[-1].append(text)
     parser.EntityDeclHandler = refuse_entity
     parser.SkippedEntityHandler = refuse_entity
+    text = _decoded(name, data)
     try:
-        parser.Parse(data, True)
+        for at in range(0, len(text), _CHUNK):
+            progress(at / len(text))
+            parser.Parse(text[at : at + _CHUNK], False)
+        parser.Parse("", True)
     except expat.ExpatError as error:
         raise SurveyError(
-            f"{name}, line {error.lineno}: the XML is broken ({expat.ErrorString(error.code)})."
+            f"{name}, line {error.lineno}: the XML is broken ({expat.ErrorString(error.code)}). "
+            "Export or copy the file again."
         ) from None
-    except (LookupError, ValueError):
-        raise SurveyError(f"{name} declares an unknown encoding. Save it as UTF-8.") from None
     return document.children[0]
+
+
+def _decoded(name: str, data: bytes) -> str:
+    """Decode by a declared code page, or else as any text, since editors leave 'UTF-8' standing."""
+    declared = _CODE_PAGE.match(data[:200])
+    try:
+        text = data.decode(declared[1].decode()) if declared else decode(name, data)[0]
+    except (LookupError, ValueError):
+        text = decode(name, data)[0]
+    return text.lstrip().rstrip("\x00\x1a")

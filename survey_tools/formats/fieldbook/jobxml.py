@@ -17,6 +17,7 @@ from survey_tools.formats.fieldbook.recorder import Recorder
 from survey_tools.formats.text import parse_number
 from survey_tools.formats.xml_tree import Element
 
+TITLE = "Trimble JobXML"
 ROOT_TAG = "JOBFile"
 
 _FACES = {"Face1": 1, "Face2": 2}

@@ -2,42 +2,108 @@
 
 from __future__ import annotations
 
+import os
+from collections.abc import Sequence
+from dataclasses import replace
 from itertools import islice
 from pathlib import Path
+from typing import Union
 
 from survey_tools.core.angles import AngleFormat
-from survey_tools.core.errors import SurveyError
+from survey_tools.core.errors import SurveyError, listed
 from survey_tools.core.fieldbook import FieldBook
-from survey_tools.core.progress import unwatched
+from survey_tools.core.findings import Note
+from survey_tools.core.progress import Progress, stage, unwatched
 from survey_tools.formats.fieldbook import book_table, jobxml
+from survey_tools.formats.fieldbook.book_columns import COLUMNS
 from survey_tools.formats.fieldbook.fbk import Fbk
 from survey_tools.formats.fieldbook.gsi import Gsi
 from survey_tools.formats.fieldbook.gts7 import Gts7
 from survey_tools.formats.fieldbook.instrument import Instrument
+from survey_tools.formats.fieldbook.joining import joined, with_stations
 from survey_tools.formats.fieldbook.m5 import M5
 from survey_tools.formats.fieldbook.nikon import NikonRaw
 from survey_tools.formats.fieldbook.recorder import Recorder
 from survey_tools.formats.fieldbook.rw5 import Rw5
 from survey_tools.formats.fieldbook.sdr import Sdr
-from survey_tools.formats.table import Sheet, sheet_of_text
+from survey_tools.formats.table import (
+    Sheet,
+    columns_named,
+    is_workbook,
+    sheet_of_bytes,
+    sheet_of_text,
+)
 from survey_tools.formats.text import FilePath, TextFile, decode_text, read_bytes
 from survey_tools.formats.xml_tree import parse_xml, root_tag
 
 INSTRUMENTS: tuple[type[Instrument], ...] = (Gsi, Sdr, Rw5, NikonRaw, Gts7, M5, Fbk)
+_TITLES = (*(each.title for each in INSTRUMENTS), jobxml.TITLE)
 _LINES_SAMPLED = 1000
+
+Opened = Union[FieldBook, Sheet]
 
 
 def read_field_book(
-    path: FilePath, angle_format: AngleFormat = AngleFormat.AS_WRITTEN
+    path: FilePath | Sequence[FilePath | Sheet],
+    angle_format: AngleFormat = AngleFormat.AS_WRITTEN,
+    *,
+    stations: Sequence[str] = (),
+    foot: float | None = None,
+    progress: Progress = unwatched,
 ) -> FieldBook:
-    """Read an instrument's file or a field book table. `angle_format` serves a table alone."""
+    """Read an instrument's file or a field book table, or several as one job.
+
+    `angle_format` serves a table alone. `stations` name, in order, the set-ups that the files
+    leave unnamed. `foot` is the length in metres of a foot whose kind the file does not state.
+    """
+    paths: Sequence[FilePath | Sheet] = [path] if isinstance(path, (str, os.PathLike)) else path
+    books = []
+    for index, each in enumerate(paths):
+        part = stage(progress, index / len(paths), (index + 1) / len(paths))
+        opened = each if isinstance(each, Sheet) else open_file(each, foot, stage(part, 0, 0.5))
+        if isinstance(opened, Sheet):
+            opened = _book_of_table(opened, angle_format, stage(part, 0.5, 1))
+        books.append(opened)
+    return _job_of(books, stations)
+
+
+def _job_of(books: Sequence[FieldBook], stations: Sequence[str] = ()) -> FieldBook:
+    """Make one job of some books, refusing one without a pointing."""
+    if not books:
+        raise SurveyError("Give a field book: the instrument's file, or a table of pointings.")
+    for book in books:
+        if not book.pointings and not (book.points and any(each.pointings for each in books)):
+            way_out = (
+                "It has only coordinates: give it as control, or to 'Import points'."
+                if book.points
+                else " ".join(note.text for note in book.notes if note.is_warning)
+            )
+            raise SurveyError(f"{book.name} holds no pointings. {way_out}".rstrip())
+    return with_stations(joined(books), stations)
+
+
+def open_file(path: FilePath, foot: float | None = None, progress: Progress = unwatched) -> Opened:
+    """Read an instrument's file as a book, which may have no pointings, and any other as cells."""
     name, data = Path(path).name, read_bytes(path)
-    if root_tag(data) == jobxml.ROOT_TAG:
-        return _with_pointings(jobxml.read(parse_xml(name, data), unwatched))
+    if is_workbook(data):
+        return sheet_of_bytes(name, data, progress)
+    tag = root_tag(data)
+    if tag == jobxml.ROOT_TAG:
+        root = parse_xml(name, data, stage(progress, 0, 0.7))
+        return _titled(jobxml.read(root, stage(progress, 0.7, 1)), jobxml.TITLE, ())
+    if tag and tag != "STX":
+        raise SurveyError(
+            f"{name} is XML of the kind <{tag[:40]}>. Of XML, only JobXML is read here."
+        )
     text = decode_text(name, data)
     if instrument := _instrument_of(text):
-        return _with_pointings(instrument(Recorder(name)).read(text, unwatched))
-    return field_book_of_sheet(sheet_of_text(text), angle_format)
+        book = instrument(Recorder(name, foot)).read(text, progress)
+        return _titled(book, instrument.title, text.notes)
+    return sheet_of_text(text, progress)
+
+
+def _titled(book: FieldBook, title: str, notes: Sequence[Note]) -> FieldBook:
+    return replace(book, notes=(Note(f"{book.name} is read as {title}."), *notes, *book.notes))
 
 
 def _instrument_of(text: TextFile) -> type[Instrument] | None:
@@ -46,16 +112,15 @@ def _instrument_of(text: TextFile) -> type[Instrument] | None:
         each: sum(bool(each.signature.match(line)) for line in sample) for each in INSTRUMENTS
     }
     best = max(INSTRUMENTS, key=matches.__getitem__)
-    # One line could be a table's by chance.
-    return best if matches[best] >= 2 or matches[best] == len(sample) == 1 else None
+    # A few lines could be a table's by chance.
+    return best if matches[best] >= max(min(2, len(sample)), len(sample) / 50, 1) else None
 
 
-def field_book_of_sheet(sheet: Sheet, angle_format: AngleFormat) -> FieldBook:
-    """Read a field book table, from a file or a layer."""
-    return _with_pointings(book_table.read(sheet, angle_format))
-
-
-def _with_pointings(book: FieldBook) -> FieldBook:
-    if not book.pointings:
-        raise SurveyError(f"{book.name} holds no pointings.")
-    return book
+def _book_of_table(sheet: Sheet, angle_format: AngleFormat, progress: Progress) -> FieldBook:
+    if sheet.header is None and sheet.rows and len(columns_named(sheet, COLUMNS)) < 2:
+        raise SurveyError(
+            f"{sheet.name} is not a field book that can be read. Export the job as one of "
+            f"{listed(_TITLES)}, or make a table with the header station, target, hz, zenith, "
+            "slope_distance, instrument_height, target_height."
+        )
+    return book_table.read(sheet, angle_format, progress)

@@ -1,13 +1,17 @@
-"""The one table reader, for files and layers alike.
+"""The one table reader, for text files, workbooks and layers alike.
 
 A source becomes a `Sheet` of text cells. `find_table` then finds the header row and the wanted
 `Column`s in it, and each `Row` reads its cells as names, lengths and angles.
 """
 
 from survey_tools.formats.table.columns import Column
-from survey_tools.formats.table.reading import read_sheet, read_table
-from survey_tools.formats.table.rows import Row, Table, find_table
-from survey_tools.formats.table.sheets import Sheet, cell_text, sheet_of_text
+from survey_tools.formats.table.delimited import sheet_of_text
+from survey_tools.formats.table.finding import Table, columns_named, find_table
+from survey_tools.formats.table.numbers import is_figure
+from survey_tools.formats.table.reading import read_sheet, read_table, sheet_of_bytes
+from survey_tools.formats.table.rows import Row
+from survey_tools.formats.table.sheets import Sheet, cell_text
+from survey_tools.formats.table.workbooks import is_workbook
 from survey_tools.formats.table.writing import csv_text
 
 __all__ = [
@@ -16,9 +20,13 @@ __all__ = [
     "Sheet",
     "Table",
     "cell_text",
+    "columns_named",
     "csv_text",
     "find_table",
+    "is_figure",
+    "is_workbook",
     "read_sheet",
     "read_table",
+    "sheet_of_bytes",
     "sheet_of_text",
 ]

@@ -3,25 +3,18 @@
 from __future__ import annotations
 
 import re
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
+from functools import lru_cache
 
-from survey_tools.core import units
 from survey_tools.core.angles import AngleFormat
+from survey_tools.formats.table.units import ANGLE_UNITS, LENGTH_UNITS, folded, plain, unit_of
 
-_ANGLE_UNITS = {
-    **dict.fromkeys(("dmmss", "ddmmss", "dddmmss", "dms", "hp"), AngleFormat.PACKED_DMS),
-    **dict.fromkeys(("deg", "degrees", "decimaldegrees", "dd", "°"), AngleFormat.DEGREES),
-    **dict.fromkeys(("gon", "gons", "grad", "grads"), AngleFormat.GON),
-}
-_LENGTH_UNITS = {
-    **dict.fromkeys(("m", "metres", "meters"), units.METRE),
-    "mm": units.MILLIMETRE,
-    "km": 1000.0,
-    **dict.fromkeys(("ft", "feet"), units.FOOT),
-    **dict.fromkeys(("usft", "ftus", "usfeet"), units.US_SURVEY_FOOT),
-    **dict.fromkeys(("links", "lks"), units.LINK),
-}
+_LONGEST_HEADING = 80
+_SHAPEFILE_NAME = 10
+_BRACKETS = re.compile(r"[(\[]([^()\[\]]*)[)\]]")
+_MINUTES = re.compile(r"(?:^|[\s_(\[])(?:min(?:ute)?s?|mm?|')[)\]]?$")
+_SECONDS = re.compile(r"""(?:^|[\s_(\[])(?:sec(?:ond)?s?|ss?|"|'')[)\]]?$""")
 
 
 @dataclass(frozen=True)
@@ -41,39 +34,122 @@ class Heading:
     text: str
     rank: int
     """0 for the column's own name, then the synonyms in their order."""
-    angle_format: AngleFormat | None = None
-    length_unit: float | None = None
+    unit: str = ""
+    """As `units.plain` writes it. It need not be one that is known."""
+    parts: tuple[int, ...] = ()
+    """The columns that would hold the minutes and seconds, if this held an angle's degrees."""
+
+    @property
+    def length_unit(self) -> float | None:
+        """The length in metres of its unit, if it states one of length."""
+        return LENGTH_UNITS.get(self.unit)
+
+    @property
+    def angle_format(self) -> AngleFormat | None:
+        """Its unit, if it states one of angle."""
+        return ANGLE_UNITS.get(self.unit)
 
 
-def match_headings(header: Sequence[str], columns: Sequence[Column]) -> dict[str, list[Heading]]:
-    """Return the headings that name each column, best first."""
-    names: dict[str, tuple[str, int]] = {}
-    for column in columns:
-        for rank, name in enumerate((column.name, *column.synonyms)):
-            if rank < names.get(_plain(name), ("", rank + 1))[1]:
-                names[_plain(name)] = column.name, rank
-    found: dict[str, list[Heading]] = {}
-    for index, text in enumerate(header):
-        for name, unit in _readings(text):
-            if name in names:
-                column_name, rank = names[name]
-                heading = Heading(
-                    index, text, rank, _ANGLE_UNITS.get(unit), _LENGTH_UNITS.get(unit)
-                )
-                found.setdefault(column_name, []).append(heading)
+Headings = dict[str, list[Heading]]
+
+
+def match_headings(
+    header: Sequence[str], columns: Sequence[Column], above: Sequence[str] = ()
+) -> Headings:
+    """Return the headings that name each column, best first.
+
+    `above` is the row above, whose words may begin the headings, as 'Face left' over 'Hz'.
+    A heading that could name two columns goes to the one that has no better heading.
+    """
+    names = _names(tuple(columns))
+    claims = []
+    taken_as_parts: set[int] = set()
+    for index, texts in enumerate(_wordings(header, above)):
+        if index in taken_as_parts:
+            continue
+        parts = _parts(header, index)
+        for text in texts:
+            found = [
+                (column, Heading(index, text, rank, unit, parts))
+                for name, unit in _readings(text, names)
+                for column, rank in names.get(name, ())
+            ]
+            if found:
+                claims += found
+                taken_as_parts.update(part for part in parts if header[part])
                 break
-    return {name: sorted(headings, key=lambda each: each.rank) for name, headings in found.items()}
+    return _settled(claims)
 
 
-def _plain(text: str) -> str:
-    return re.sub(r"[^\w°]|_", "", text.casefold())
+def _settled(claims: list[tuple[str, Heading]]) -> Headings:
+    claims.sort(key=lambda claim: claim[1].rank)
+    headings: Headings = {}
+    placed = set()
+    for only_if_best in (True, False):
+        for column, heading in claims:
+            best = headings.get(column, [heading])[0]
+            if heading.index not in placed and (best.rank == heading.rank or not only_if_best):
+                headings.setdefault(column, []).append(heading)
+                placed.add(heading.index)
+    return headings
 
 
-def _readings(text: str) -> list[tuple[str, str]]:
-    """Return each way to read a heading as a name and then a unit, or as a name alone."""
-    readings = [(_plain(text), "")]
-    for gap in re.finditer(r"[\s_(\[]+", text[:80]):
-        unit = _plain(text[gap.end() :])
-        if unit in _ANGLE_UNITS or unit in _LENGTH_UNITS:
-            readings.append((_plain(text[: gap.start()]), unit))
-    return readings
+@lru_cache(maxsize=32)
+def _names(columns: tuple[Column, ...]) -> dict[str, list[tuple[str, int]]]:
+    """Return the columns that each name may stand for, with its rank in each."""
+    names: dict[str, list[tuple[str, int]]] = {}
+    cut = [column.name[:_SHAPEFILE_NAME] for column in columns]
+    for column, short in zip(columns, cut):
+        for rank, name in enumerate((column.name, *column.synonyms)):
+            names.setdefault(plain(name), []).append((column.name, rank))
+        if short != column.name and cut.count(short) == 1 and not short.endswith("_"):
+            names.setdefault(plain(short), []).append((column.name, 1000))
+    return names
+
+
+def _wordings(header: Sequence[str], above: Sequence[str]) -> Iterator[list[str]]:
+    """Yield each heading with the words above it, which may span several columns, then alone."""
+    group = ""
+    for index in range(max(len(header), len(above))):
+        text, over = (row[index] if index < len(row) else "" for row in (header, above))
+        group = over or group
+        if not text:
+            yield [over] if over else []
+        else:
+            yield [f"{group} {text}", text] if group else [text]
+
+
+def _parts(header: Sequence[str], index: int) -> tuple[int, ...]:
+    following = [folded(text) for text in header[index + 1 : index + 3]]
+    if following == ["", ""] or (
+        len(following) == 2 and _MINUTES.search(following[0]) and _SECONDS.search(following[1])
+    ):
+        return index + 1, index + 2
+    # Without seconds after it, a last word of 'm' or 'mm' is a length's unit.
+    if following and _MINUTES.search(following[0]) and re.search("min|'", following[0]):
+        return (index + 1,)
+    return ()
+
+
+def _readings(text: str, names: dict[str, list[tuple[str, int]]]) -> list[tuple[str, str]]:
+    """Return the first way to read a heading as a known name, with the unit that it then has."""
+    text = text[:_LONGEST_HEADING]
+    remarks = _BRACKETS.findall(text)
+    bare = _BRACKETS.sub(" ", text).strip()
+    stated = ""
+    for remark in remarks:
+        unit = unit_of(remark)
+        if unit is None and plain(f"{bare} {remark}") in names:
+            bare = f"{bare} {remark}"
+        elif unit is None and plain(remark) not in names:
+            stated = plain(remark)
+        else:
+            stated = stated or unit or ""
+    readings = [(plain(bare), stated)]
+    for gap in reversed(list(re.finditer(r"[\s_,/]+|(?=°)", bare))):
+        start, end = bare[: gap.start()], bare[gap.end() :]
+        if (unit := unit_of(end)) is not None:
+            readings.append((plain(start), stated or unit))
+        if unit_of(start) == "":
+            readings.append((plain(end), stated))
+    return [reading for reading in readings if reading[0] in names][:1]

@@ -2,16 +2,14 @@
 
 from __future__ import annotations
 
-import csv
-from collections import Counter
 from collections.abc import Sequence
 from dataclasses import dataclass
+from decimal import Decimal
 
-from survey_tools.core.errors import SurveyError
 from survey_tools.core.findings import Note
-from survey_tools.formats.text import TextFile
 
-_SEPARATORS = ("\t", ";", "|", ",")
+BLANKS = " "
+"""The separator of a file whose cells are parted by blanks, and so can never be empty."""
 
 
 @dataclass(frozen=True)
@@ -25,29 +23,22 @@ class Sheet:
     header: Sequence[str] | None = None
     """A layer's field names. A file's header is among its rows."""
     notes: tuple[Note, ...] = ()
+    separator: str = ""
+    """What parted the cells of a text file."""
+    others: tuple[Sheet, ...] = ()
+    """The later worksheets of a workbook."""
+
+    def place(self, line: int) -> str:
+        """Name a row for a message."""
+        return f"{self.name}, {self.row_word} {line}"
 
 
 def cell_text(value: object) -> str:
     """Write a typed value, from a layer or a spreadsheet, as the text that a person typed."""
     if value is None:
         return ""
+    if not isinstance(value, float):
+        return str(value).strip()
     # Fifteen digits drop the noise of a float, which would turn 47.515 into 47.51499999999999.
-    return f"{value:.15g}" if isinstance(value, float) else str(value).strip()
-
-
-def sheet_of_text(text: TextFile) -> Sheet:
-    """Split lines into cells, at the separator that most lines agree on."""
-    sample = [line for line in text.lines[:200] if line.strip()]
-
-    def agreement(separator: str) -> int:
-        counts = Counter(line.count(separator) for line in sample if separator in line)
-        return max(counts.values(), default=0)
-
-    reader = csv.reader(
-        text.lines, delimiter=max(_SEPARATORS, key=agreement), skipinitialspace=True
-    )
-    try:
-        rows = [(reader.line_num, [cell.strip() for cell in cells]) for cells in reader]
-    except csv.Error as error:
-        raise SurveyError(f"{text.place(reader.line_num)} cannot be read: {error}.") from None
-    return Sheet(text.name, [row for row in rows if any(row[1])], notes=text.notes)
+    text = f"{value:.15g}"
+    return f"{Decimal(text):f}" if "e-" in text else text

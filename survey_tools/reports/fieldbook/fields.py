@@ -1,4 +1,4 @@
-"""The field book table, as it is written. `formats.fieldbook.book_table` reads it back."""
+"""The fields of strings, and of the field book table, which `formats.fieldbook` reads back."""
 
 from __future__ import annotations
 
@@ -35,4 +35,14 @@ POINTING_FIELDS: Fields = (
     Field("ppm", "ppm included", Kind.NUMBER, decimals=1),
     Field("source_file", "Source file"),
     Field("source_line", "Source line", Kind.INTEGER),
+)
+
+STRING_FIELDS: Fields = (
+    Field("name", "Name"),
+    Field("code", "Code"),
+    Field("from_name", "From", getter=lambda string: string.points[0].name),
+    Field("to_name", "To", getter=lambda string: string.points[-1].name),
+    Field("points", "Points", Kind.INTEGER, lambda string: len(string.points) - string.is_closed),
+    Field("closed", "Closed", Kind.FLAG, "is_closed"),
+    Field("length", "Plane length", Kind.LENGTH),
 )

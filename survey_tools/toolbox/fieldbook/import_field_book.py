@@ -2,17 +2,22 @@
 
 from __future__ import annotations
 
-from survey_tools import formats
 from survey_tools.core.errors import counted
+from survey_tools.core.findings import warning
 from survey_tools.reports.fieldbook.fields import POINTING_FIELDS
 from survey_tools.reports.fields import CODE_FIELD, POINT_FIELDS
+from survey_tools.reports.palette import ORANGE
 from survey_tools.toolbox.base import shapes, styles
 from survey_tools.toolbox.base.algorithm import Group, SurveyAlgorithm
 from survey_tools.toolbox.base.job import Job
 from survey_tools.toolbox.base.outputs import LayerOutput
-from survey_tools.toolbox.base.parameters import ANGLE_FORMAT
 from survey_tools.toolbox.shared.crs import CRS, use_crs_of
-from survey_tools.toolbox.shared.field_book import FIELD_BOOK
+from survey_tools.toolbox.shared.field_book import (
+    BOOK_OPTIONS,
+    FIELD_BOOK,
+    STATION,
+    read_field_book_files,
+)
 
 OBSERVATIONS = LayerOutput(
     "OBSERVATIONS",
@@ -29,28 +34,53 @@ POINTS = LayerOutput(
     shapes.point,
     styles.combined(styles.drawn(styles.marker("cross")), styles.labelled()),
 )
+KEYED_IN = LayerOutput(
+    "KEYED_IN",
+    "Keyed-in marks",
+    "The stored points that were not computed from a pointing. A traverse of the file is held to "
+    "these when it has no control; give them as control to a traverse of the table.",
+    POINTS.fields,
+    shapes.POINT_Z,
+    shapes.point,
+    styles.combined(styles.drawn(styles.marker("triangle", ORANGE, 3.2)), styles.labelled()),
+    by_default=False,
+)
 
 
 class ImportFieldBook(SurveyAlgorithm):
     """Reads an instrument's file into a table with one row for each pointing.
 
     Edit the table in QGIS to mend a name or a height, or set 'use' to false to drop a pointing.
-    Then give it to a traverse or an adjustment in place of the file.
+    Then give it to a traverse or an adjustment in place of the file. Each angle stands twice, as
+    text and in degrees: to change one, empty the other.
+
+    Readings are as recorded. Distances include the prism constant and ppm once. The log names
+    every record that was left out.
     """
 
     key = "importfieldbook"
     title = "Import field book"
     toolbox_group = Group.FIELDBOOK
-    search_tags = ("total station", "raw", "observations", "leica", "gsi")
-    inputs = (FIELD_BOOK, CRS, ANGLE_FORMAT)
-    outputs = (OBSERVATIONS, POINTS)
+    search_tags = (
+        *("total station", "raw", "observations", "leica", "gsi", "sokkia", "sdr", "trimble"),
+        *("jobxml", "jxl", "m5", "zeiss", "carlson", "tds", "rw5", "nikon", "topcon", "gts", "fbk"),
+    )
+    inputs = (FIELD_BOOK, CRS, *BOOK_OPTIONS)
+    outputs = (OBSERVATIONS, POINTS, KEYED_IN)
 
     def perform(self, job: Job) -> None:
         use_crs_of(job, None)
 
-        book = job.compute(formats.fieldbook.read_field_book, job[FIELD_BOOK], job[ANGLE_FORMAT])
+        book = read_field_book_files(job, [job[FIELD_BOOK]])
 
         job.say(f"Read {counted(len(book.pointings), 'pointing')} from {book.name}.")
-        job.log(*book.notes)
+        if not all(pointing.station for pointing in book.pointings):
+            job.log(
+                warning(
+                    "Some pointings have no station. Fill in the first row of each such set-up, "
+                    f"or name them under '{STATION.title}'."
+                )
+            )
         job.write(OBSERVATIONS, book.pointings)
-        job.write(POINTS, book.points)
+        job.write(POINTS, list(dict.fromkeys(book.points)))
+        job.write(KEYED_IN, book.keyed_in)

@@ -2,24 +2,85 @@
 
 from __future__ import annotations
 
+import re
+from collections.abc import Sequence
 from typing import TYPE_CHECKING
+
+from qgis.core import (
+    QgsProcessing,
+    QgsProcessingParameterDefinition,
+    QgsProcessingParameterMultipleLayers,
+)
 
 from survey_tools import core, formats
 from survey_tools.core.errors import SurveyError
-from survey_tools.toolbox.base.parameters import ANGLE_FORMAT, ANY_TABLE, File, Source
+from survey_tools.core.findings import Note
+from survey_tools.core.units import FOOT as INTERNATIONAL_FOOT
+from survey_tools.core.units import US_SURVEY_FOOT
+from survey_tools.toolbox.base.parameters import (
+    ANGLE_FORMAT,
+    ANY_TABLE,
+    Choice,
+    File,
+    Parameter,
+    Source,
+    Text,
+)
 from survey_tools.toolbox.shared.crs import CRS, use_crs_of
-from survey_tools.toolbox.shared.marks import MarkFields, read_listings
+from survey_tools.toolbox.shared.marks import (
+    COLUMN_ORDER,
+    POINT_FILES,
+    MarkFields,
+    file_filter,
+    read_listings,
+)
 
 if TYPE_CHECKING:
     from survey_tools.core.marks import Control
     from survey_tools.toolbox.base.job import Job
 
+_FEET = (None, INTERNATIONAL_FOOT, US_SURVEY_FOOT)
+
+
+class _Files(Parameter[list[str]]):
+    """Any number of files, in an order."""
+
+    def _define(self) -> QgsProcessingParameterDefinition:
+        return QgsProcessingParameterMultipleLayers(
+            self.key, self.title, QgsProcessing.SourceType.TypeFile, optional=True
+        )
+
+    def read(self, job: Job) -> list[str]:
+        return [path for path in self._ask(job, job.algorithm.parameterAsFileList) if path]
+
+
 FIELD_BOOK = File(
     "FIELD_BOOK",
     "Field book",
-    "The instrument's file, or a table of pointings. Its format is recognised from its content.",
-    "Field books (*.gsi *.GSI *.csv *.txt)",
+    "Leica GSI, Sokkia SDR, Trimble JobXML or M5, RW5, Nikon RAW, Topcon GTS-7 or FBK, or a table "
+    "of pointings as text, .xlsx or .ods. The format is recognised from the content.",
+    file_filter("Field books", "gsi sdr jxl rw5 raw gt7 gts7 m5 dat fbk csv txt xlsx ods"),
 )
+MORE_FIELD_BOOKS = _Files(
+    "MORE_FIELD_BOOKS",
+    "More field books of the same job",
+    "Later days' files, in the order observed. They may be of different formats.",
+).advanced()
+STATION = (
+    Text(
+        "STATION",
+        "Stations that the file leaves unnamed",
+        "For a file with no station records: a name for each set-up, in order, with commas between.",
+    )
+    .advanced()
+    .optional()
+)
+FOOT = Choice(
+    "FOOT",
+    "Foot, where the file does not say which",
+    "GSI, M5, GTS-7 and some other files in feet do not say which foot. The two differ by 2 ppm.",
+    ("Not known (international, with a warning)", "International foot", "US survey foot"),
+).advanced()
 OBSERVATIONS = Source(
     "OBSERVATIONS",
     "or field book table",
@@ -36,26 +97,47 @@ CONTROL = Source(
 CONTROL_FILE = File(
     "CONTROL_FILE",
     "or control file",
-    "A table of name, easting, northing and height, in place of a layer.",
-    "Tables (*.csv *.txt)",
+    "A table of name, easting, northing and height, or a controller's point file (PENZD or "
+    "PNEZD), in place of a layer.",
+    POINT_FILES,
 ).optional()
 CONTROL_FIELDS = MarkFields(CONTROL.key)
 
 BOOK_AND_CONTROL = (FIELD_BOOK.optional(), OBSERVATIONS, CONTROL, CONTROL_FILE, CRS)
-BOOK_AND_CONTROL_OPTIONS = (ANGLE_FORMAT, *CONTROL_FIELDS.parameters)
+BOOK_OPTIONS = (MORE_FIELD_BOOKS, STATION, ANGLE_FORMAT, FOOT)
+BOOK_AND_CONTROL_OPTIONS = (*BOOK_OPTIONS, COLUMN_ORDER.advanced(), *CONTROL_FIELDS.parameters)
 
 
 def read_field_book(job: Job) -> core.fieldbook.FieldBook:
-    """Read the field book from its file or its table."""
+    """Read the field book from its file or its table, with any more files of the job."""
     path, table = job[FIELD_BOOK.optional()], job[OBSERVATIONS]
     if path and table:
         raise SurveyError("Give a field book file or a field book table, not both.")
-    if table:
-        book = job.compute(formats.fieldbook.field_book_of_sheet, table.sheet(), job[ANGLE_FORMAT])
-    elif path:
-        book = job.compute(formats.fieldbook.read_field_book, path, job[ANGLE_FORMAT])
-    else:
-        raise SurveyError("Give a field book: the instrument's file, or a table of pointings.")
+    if not table:
+        return read_field_book_files(job, [path] if path else [])
+    if not (job[CONTROL] or job[CONTROL_FILE]):
+        job.log(
+            Note(
+                "A field book table holds no coordinates. To use the instrument's, give the "
+                "keyed-in marks from 'Import field book' as control."
+            )
+        )
+    return read_field_book_files(job, [table.sheet()])
+
+
+def read_field_book_files(
+    job: Job, first: Sequence[str | formats.table.Sheet]
+) -> core.fieldbook.FieldBook:
+    """Read these and `MORE_FIELD_BOOKS` as one job, by the other `BOOK_OPTIONS`."""
+    stations = [name.strip() for name in re.split("[,;]", job[STATION] or "") if name.strip()]
+    book = job.compute(
+        formats.fieldbook.read_field_book,
+        [*first, *job[MORE_FIELD_BOOKS]],
+        job[ANGLE_FORMAT],
+        stations=stations,
+        foot=_FEET[job[FOOT]],
+        progress=job.progress,
+    )
     job.log(*book.notes)
     return book
 
@@ -68,4 +150,8 @@ def read_control(job: Job) -> Control | None:
     grid = use_crs_of(job, layer)
     if layer:
         return core.marks.Control.of(read_listings(job, layer, CONTROL_FIELDS))
-    return job.compute(formats.marks.read_control, path, grid) if path else None
+    if not path:
+        return None
+    control = job.compute(formats.marks.read_control, path, grid, job[COLUMN_ORDER])
+    job.log(*control.notes)
+    return control

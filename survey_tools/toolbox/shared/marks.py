@@ -10,13 +10,36 @@ from qgis.core import QgsFeature, QgsPoint
 from survey_tools import core, formats
 from survey_tools.core.errors import SurveyError
 from survey_tools.toolbox.base.layers import Layer, require_same_crs
-from survey_tools.toolbox.base.parameters import FieldName, Parameter
+from survey_tools.toolbox.base.parameters import Choice, FieldName, Parameter
 
 if TYPE_CHECKING:
     from survey_tools.core.marks import Mark, UnplacedMark
     from survey_tools.toolbox.base.job import Job
 
 _COLUMNS = {"NAME_FIELD": "name", "HEIGHT_FIELD": "height", "CODE_FIELD": "code"}
+
+
+def file_filter(title: str, extensions: str) -> str:
+    """Return a file dialog's filter. Instruments write names in capitals, which matters on Linux."""
+    patterns = (f"*.{each} *.{each.upper()}" for each in extensions.split())
+    return f"{title} ({' '.join(patterns)})"
+
+
+TABLE_FILES = file_filter("Tables", "csv txt tsv xlsx ods")
+POINT_FILES = file_filter("Points", "csv txt tsv pts asc xyz xlsx ods gsi sdr jxl rw5 raw fbk")
+COLUMN_ORDER = Choice(
+    "COLUMN_ORDER",
+    "Column order of a point file with no header",
+    "Point, easting, northing, height (Z) and description. Needed only where the CRS does not "
+    "show which coordinate comes first.",
+    (
+        "From the header or the CRS",
+        "PENZD (easting first)",
+        "PNEZD (northing first)",
+        "ENZD (no point names)",
+        "NEZD (no point names)",
+    ),
+)
 
 
 class MarkFields:
@@ -64,6 +87,7 @@ def read_listings(
         raise SurveyError(f"{layer.name} has no features.")
     sheet = layer.sheet(fields.chosen(job) if fields else None)
     table = formats.table.find_table(sheet, formats.marks.MARK_COLUMNS)
+    job.log(*table.notes)
     if layer.has_geometry:
         listings = [
             _listing(row, _single_point(layer, feature), job.unit)
