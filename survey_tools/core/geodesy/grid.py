@@ -54,12 +54,15 @@ class Grid:
     wkt: str = field(repr=False)
 
     @classmethod
-    def of(cls, crs: str, near: tuple[float, float] | None = None) -> Grid:
+    def of(
+        cls, crs: str, near: tuple[float, float] | None = None, *, conformal: bool = True
+    ) -> Grid:
         """Make a grid from an EPSG code, WKT or a PROJ string, refusing an unfit CRS.
 
         `near` is a point of the job in that CRS, which lets a refusal suggest the zone.
+        With `conformal` false any projection is taken, and serves for positions alone.
         """
-        definition = _horizontal_crs(crs)
+        definition = horizontal_crs(crs)
         if not definition.is_projected:
             raise _unfit(definition, "is not a map grid", near)
         ellipsoid = definition.ellipsoid
@@ -76,7 +79,7 @@ class Grid:
             area=definition.area_of_use.bounds if definition.area_of_use else None,
             wkt=definition.to_wkt(),
         )
-        if not grid._is_conformal(near):
+        if conformal and not grid._is_conformal(near):
             raise _unfit(definition, "does not keep angles true", near)
         return grid
 
@@ -193,7 +196,7 @@ class Grid:
         return bool(abs(northwards / eastwards - 1j) < _CONFORMAL)
 
 
-def _horizontal_crs(crs: str) -> Any:
+def horizontal_crs(crs: str) -> Any:
     """Return pyproj's CRS without any height system or TOWGS84 that came with it."""
     from pyproj import CRS
     from pyproj.exceptions import CRSError
