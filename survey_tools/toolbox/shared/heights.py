@@ -4,8 +4,10 @@ from __future__ import annotations
 
 from typing import TYPE_CHECKING
 
-from survey_tools import core
+from survey_tools import core, formats
+from survey_tools.core.findings import Note
 from survey_tools.toolbox.base.parameters import Choice, File, Number
+from survey_tools.toolbox.shared.proj_folders import proj_folders
 
 if TYPE_CHECKING:
     from survey_tools.toolbox.base.job import Job
@@ -19,7 +21,8 @@ HEIGHT_TYPE = Choice(
 GEOID = File(
     "GEOID",
     "Geoid file",
-    "AUSGeoid or another model of N, on the job's datum. A mark's own n_value comes before it.",
+    "AUSGeoid or another model of N, on the job's datum. A mark's own n_value comes before it. "
+    "With no file and no N value, the datum's AUSGeoid is used if it is in QGIS's PROJ folders.",
     "Geoid grids (*.gsb *.tif *.tiff *.gtx *.dat)",
 ).optional()
 N_VALUE = Number(
@@ -32,6 +35,23 @@ N_VALUE = Number(
 HEIGHT_PARAMETERS = (N_VALUE, GEOID.advanced(), HEIGHT_TYPE)
 
 
-def read_height_system(job: Job) -> core.geodesy.HeightSystem:
-    """Read `HEIGHT_PARAMETERS`. Call `job.use_crs` first."""
-    return core.geodesy.HeightSystem(ellipsoidal=job[HEIGHT_TYPE] == 1, n_value=job[N_VALUE])
+def read_height_system(
+    job: Job, datum: str | None = None, *, bicubic: bool = False
+) -> core.geodesy.HeightSystem:
+    """Read `HEIGHT_PARAMETERS`. Call `job.use_crs` first, or name the `datum`."""
+    datum = datum or (job.grid.datum if job.grid else None)
+    path, n_value = job[GEOID], job[N_VALUE]
+    if datum and not path and n_value is None:
+        path = _installed_geoid(job, datum)
+    geoid = job.compute(formats.geodesy.read_geoid, path, bicubic=bicubic) if path else None
+    if geoid and not datum:
+        job.log(Note(f"A local plane has no latitudes, so {geoid.file_name} is not used."))
+        geoid = None
+    return core.geodesy.HeightSystem(job[HEIGHT_TYPE] == 1, geoid, n_value)
+
+
+def _installed_geoid(job: Job, datum: str) -> str | None:
+    found = formats.geodesy.find_geoid(datum, proj_folders())
+    if found:
+        job.log(Note(f"No geoid file or N value was given, and {found} is installed for {datum}."))
+    return str(found) if found else None

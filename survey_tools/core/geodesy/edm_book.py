@@ -1,0 +1,78 @@
+"""EDM corrections to the distances of a field book."""
+
+from __future__ import annotations
+
+import math
+from dataclasses import replace
+from typing import TYPE_CHECKING
+
+from survey_tools.core.errors import SurveyError, located
+from survey_tools.core.geodesy.edm import EdmCorrections, Included
+from survey_tools.core.geodesy.edm_notes import edm_notes
+
+if TYPE_CHECKING:
+    from survey_tools.core.fieldbook import FieldBook, Pointing
+
+
+def correct_field_book(
+    book: FieldBook, corrections: EdmCorrections, *, uncorrected: bool = False
+) -> FieldBook:
+    """Return the book with its distances corrected, and notes that say how.
+
+    Most instruments correct distances as they measure, and not all record it. So a distance
+    that does not say what it includes is refused, unless the book is known to be `uncorrected`.
+    """
+    measured = [each for each in book.pointings if _is_measured(each)]
+    if corrections.changes_nothing or not measured:
+        return book
+    if not uncorrected:
+        for pointing in measured:
+            _refuse_doubt(pointing, corrections)
+    pointings = tuple(
+        _corrected(each, corrections) if _is_measured(each) else each for each in book.pointings
+    )
+    notes = edm_notes([(corrections, _included(each)) for each in measured])
+    return replace(book, pointings=pointings, notes=(*book.notes, *notes))
+
+
+def _is_measured(pointing: Pointing) -> bool:
+    return pointing.use and bool(pointing.slope_distance or pointing.horizontal_distance)
+
+
+def _included(pointing: Pointing) -> Included:
+    return Included(pointing.prism_constant, pointing.ppm)
+
+
+def _refuse_doubt(pointing: Pointing, corrections: EdmCorrections) -> None:
+    for what, column, wanted, included in (
+        ("a prism constant", "prism_constant", corrections.prism_constant, pointing.prism_constant),
+        ("an atmospheric correction", "ppm", corrections.weather, pointing.ppm),
+    ):
+        if wanted is not None and included is None:
+            raise SurveyError(
+                f"{pointing.place}: nothing says whether this distance already includes {what}, "
+                "so it could be applied twice. If the instrument was set to zero, tick 'Distances "
+                f"are uncorrected'. Otherwise put its setting in a '{column}' column of the field "
+                "book table, or leave the correction out."
+            )
+
+
+def _corrected(pointing: Pointing, corrections: EdmCorrections) -> Pointing:
+    included, slope, level = (
+        _included(pointing),
+        pointing.slope_distance,
+        pointing.horizontal_distance,
+    )
+    if pointing.zenith is not None:
+        sine = abs(math.sin(math.radians(pointing.zenith)))
+    else:
+        sine = level / slope if level and slope else 1.0
+    after = corrections.included_after(included)
+    with located(pointing.place):
+        return replace(
+            pointing,
+            slope_distance=slope and corrections.apply(slope, included),
+            horizontal_distance=level and corrections.apply(level, included, sine),
+            prism_constant=after.prism_constant,
+            ppm=after.ppm,
+        )
