@@ -3,10 +3,13 @@
 from __future__ import annotations
 
 import os
+import re
 from collections.abc import Iterator
+from pathlib import Path
 from typing import Any
 
 from qgis.core import (
+    QgsDataSourceUri,
     QgsMapLayer,
     QgsProcessingAlgorithm,
     QgsProcessingContext,
@@ -27,41 +30,63 @@ def refuse_overwriting(
 
     A named layer in a GeoPackage is not a whole file, and may be added to an input's file.
     """
-    users: dict[str, str] = {}
+    users: list[tuple[str, str, str]] = []
     for definition in sorted(
         algorithm.parameterDefinitions(), key=lambda each: each.isDestination()
     ):
         is_output = definition.isDestination()
         if not is_output and definition.type() not in ("source", "raster", "file", "multilayer"):
             continue
-        for path in _paths(parameters.get(definition.name()), context, is_output):
+        for path, table in _places(parameters.get(definition.name()), context, is_output):
             file = os.path.normcase(os.path.realpath(path))
-            if is_output and file in users:
-                raise SurveyError(
-                    f"'{definition.description()}' would overwrite {path}, which is also "
-                    f"'{users[file]}'. Choose another file for it."
-                )
-            users[file] = definition.description()
+            for other_file, other_table, user in users if is_output else ():
+                if file == other_file and table.casefold() in ("", other_table):
+                    place = f"the layer {table} of {path}" if table else path
+                    raise SurveyError(
+                        f"'{definition.description()}' would overwrite {place}, which is also "
+                        f"'{user}'. Choose another {'name' if table else 'file'} for it."
+                    )
+            # A file that is opened without a layer's name usually has one layer, of its own name.
+            users.append((file, (table or Path(path).stem).casefold(), definition.description()))
 
 
-def _paths(value: Any, context: QgsProcessingContext, is_output: bool) -> Iterator[str]:
+def unwrapped(value: Any, context: QgsProcessingContext) -> Any:
+    """Return what a source or a destination names, without the options that may wrap it."""
     if isinstance(value, QgsProcessingOutputLayerDefinition):
         value = value.sink
     elif isinstance(value, QgsProcessingFeatureSourceDefinition):
         value = value.source
     if isinstance(value, QgsProperty):
-        value = value.valueAsString(context.expressionContext())[0]
+        return value.valueAsString(context.expressionContext())[0]
+    return value
+
+
+def _places(
+    value: Any, context: QgsProcessingContext, is_output: bool
+) -> Iterator[tuple[str, str]]:
+    """Yield each file that a value names, with the name of its layer there, if it gives one."""
+    value = unwrapped(value, context)
     if isinstance(value, str) and not is_output:
         value = QgsProcessingUtils.mapLayerFromString(value, context, False) or value
-    if isinstance(value, QgsMapLayer):
-        parts = QgsProviderRegistry.instance().decodeUri(value.providerType(), value.source())
-        value = parts.get("path")
     if isinstance(value, list):
         for each in value:
-            yield from _paths(each, context, is_output)
-    elif (
-        isinstance(value, str)
-        and os.path.splitext(value)[1]
-        and not value.startswith(("ogr:", "memory:"))
-    ):
-        yield value.partition("|")[0]
+            yield from _places(each, context, is_output)
+    elif isinstance(value, QgsMapLayer):
+        parts = QgsProviderRegistry.instance().decodeUri(value.providerType(), value.source())
+        if parts.get("path"):
+            yield parts["path"], parts.get("layerName") or ""
+    elif isinstance(value, str) and value.startswith("ogr:"):
+        uri = QgsDataSourceUri(value.removeprefix("ogr:"))
+        if uri.database() and uri.table():
+            yield uri.database(), uri.table()
+    elif isinstance(value, str) and value and not is_temporary(value):
+        path, _, options = value.partition("|")
+        table = re.search(r"layername=([^|]*)", options)
+        # QGIS makes a GeoPackage of a layer's destination that has no extension.
+        path += ".gpkg" if is_output and not Path(path).suffix else ""
+        yield path, table[1] if table and not is_output else ""
+
+
+def is_temporary(destination: str) -> bool:
+    """Tell whether a destination is one that QGIS makes up, where nothing can be overwritten."""
+    return destination == "TEMPORARY_OUTPUT" or destination.startswith("memory:")

@@ -10,6 +10,7 @@ from typing import TYPE_CHECKING, Any, TypeVar
 from qgis.core import (
     QgsCoordinateReferenceSystem,
     QgsFeature,
+    QgsFields,
     QgsProcessingContext,
     QgsProcessingFeedback,
 )
@@ -20,8 +21,10 @@ from survey_tools.core.findings import Check, Note, none_failed
 from survey_tools.core.progress import tracked
 from survey_tools.reports.page import Page
 from survey_tools.toolbox.base.destinations import refuse_overwriting
+from survey_tools.toolbox.base.outlets import Outlet, open_outlet
 from survey_tools.toolbox.base.outputs import REPORT, FileOutput, LayerOutput, ValueOutput
 from survey_tools.toolbox.base.sinks import Sink, WrittenLayer
+from survey_tools.toolbox.base.staging import Staging
 
 if TYPE_CHECKING:
     from typing_extensions import ParamSpec
@@ -60,6 +63,8 @@ class Job:
         self.written: list[WrittenLayer] = []
         self._layers: dict[str, Layer | None] = {}
         self._results: dict[str, Any] = {}
+        self._outlets: dict[LayerOutput, tuple[Outlet, Style | None]] = {}
+        self._staging = Staging()
         self._worker = ThreadPoolExecutor(1, "survey_tools")
 
     def __enter__(self) -> Job:
@@ -67,6 +72,9 @@ class Job:
         return self
 
     def __exit__(self, *exception: object) -> None:
+        for outlet, _ in self._outlets.values():
+            outlet.release()
+        self._staging.discard()
         # Cancelled work ends by itself at its next progress report.
         self._worker.shutdown(wait=not self.feedback.isCanceled())
 
@@ -184,11 +192,17 @@ class Job:
         self, output: LayerOutput, source: Layer | None = None, style: Style | None = None
     ) -> Iterator[Sink]:
         """Open a layer, to write rows as they come. If it is not wanted, they go nowhere."""
-        sink = Sink(self, output, source)
-        yield sink
-        if sink.close():
-            self._results[output.key] = sink.destination
-            self.written.append(WrittenLayer(sink.destination, output, style or output.style))
+        yield Sink(self, output, source, style)
+
+    def outlet(
+        self, output: LayerOutput, fields: QgsFields, geometry: Any, style: Style | None = None
+    ) -> Outlet | None:
+        """Open a layer for features that are already made, or return None if it is not wanted."""
+        if not self.wants(output):
+            return None
+        outlet = open_outlet(self, output, fields, geometry, self._staging)
+        self._outlets[output] = outlet, style or output.style
+        return outlet
 
     def path(self, output: FileOutput) -> str | None:
         """Return where a file is to be written, or None if it is not wanted."""
@@ -209,15 +223,26 @@ class Job:
         if path:
             page = self.page(subject)
             self.compute(fill, page, tuple(self.notes), *results)
-            formats.saving.save_text(path, page.html())
+            formats.saving.save_text(self._staging.path_for(path), page.html())
 
     def finish(self) -> dict[str, Any]:
-        """Return the results. A layer with nothing to hold is still made, for a model's sake."""
+        """Put the layers and the report in place, and return the results.
+
+        Until now nothing has touched an earlier output. A layer with nothing to hold is still
+        made, for a model's sake.
+        """
         for output in self.algorithm.outputs:
             if isinstance(output, ValueOutput):
                 self._results.setdefault(output.key, None)
-            elif isinstance(output, LayerOutput) and output.key not in self._results:
+            elif isinstance(output, LayerOutput) and output not in self._outlets:
                 self.write(output, ())
+        for outlet, _ in self._outlets.values():
+            outlet.close()
+        self._stop_if_cancelled()
+        with self._staging.put_in_place():
+            for output, (outlet, style) in self._outlets.items():
+                self._results[output.key] = outlet.deliver()
+                self.written.append(WrittenLayer(self._results[output.key], output, style))
         return self._results
 
     def _stop_if_cancelled(self) -> None:

@@ -8,7 +8,6 @@ from qgis.core import (
     Qgis,
     QgsEditorWidgetSetup,
     QgsFeature,
-    QgsFeatureSink,
     QgsField,
     QgsFields,
     QgsGeometry,
@@ -20,7 +19,6 @@ from qgis.core import (
 from qgis.PyQt.QtCore import QMetaType, QVariant
 from qgis.PyQt.QtGui import QTransform
 
-from survey_tools.core.errors import SurveyError
 from survey_tools.reports.fields import Field, Kind
 
 if TYPE_CHECKING:
@@ -55,7 +53,9 @@ class Sink:
     A source's field gives way to an own field of the same name, so that none is left stale.
     """
 
-    def __init__(self, job: Job, output: LayerOutput, source: Layer | None) -> None:
+    def __init__(
+        self, job: Job, output: LayerOutput, source: Layer | None, style: Style | None
+    ) -> None:
         self._output = output
         self._readers = [field.reader(job.unit) for field in output.fields]
         self._scale = 1 / job.unit
@@ -71,21 +71,13 @@ class Sink:
         geometry = output.geometry
         if geometry is None:
             geometry = source.geometry_type if source else QgsWkbTypes.Type.NoGeometry
-        self._sink, self.destination = job.algorithm.parameterAsSink(
-            job.parameters,
-            output.key,
-            job.context,
-            self._fields,
-            geometry,
-            job.crs,
-            QgsFeatureSink.SinkFlag.RegeneratePrimaryKey,
-        )
+        self._outlet = job.outlet(output, self._fields, geometry, style)
 
     def add(
         self, row: Any, source: QgsFeature | None = None, geometry: QgsGeometry | None = None
     ) -> None:
         """Write a row. `geometry`, in the CRS's unit, stands in for the output's own shape."""
-        if self._sink is None:
+        if self._outlet is None:
             return
         feature = QgsFeature(self._fields)
         values = [read(row) for read in self._readers]
@@ -97,15 +89,7 @@ class Sink:
             geometry = self._shape(row) if self._output.shape else source and source.geometry()
         if geometry:
             feature.setGeometry(geometry)
-        self._check(self._sink.addFeature(feature, QgsFeatureSink.Flag.FastInsert))
-
-    def close(self) -> bool:
-        """Finish the file, and tell whether there was one to write."""
-        if self._sink is None:
-            return False
-        self._check(self._sink.flushBuffer())
-        self._sink = None
-        return True
+        self._outlet.add([feature])
 
     def _shape(self, row: Any) -> QgsGeometry | None:
         shape = self._output.shape(row) if self._output.shape else None
@@ -114,10 +98,6 @@ class Sink:
         if self._scale != 1:
             shape.transform(QTransform.fromScale(self._scale, self._scale), 0, self._scale)
         return QgsGeometry(shape)
-
-    def _check(self, succeeded: bool) -> None:
-        if not succeeded:
-            raise SurveyError(f"'{self._output.title}' cannot be written: {self._sink.lastError()}")
 
 
 class WrittenLayer(NamedTuple):
@@ -134,9 +114,10 @@ class WrittenLayer(NamedTuple):
             return
         for field in self.output.fields:
             index = layer.fields().indexOf(field.name)
-            if index >= 0:
-                layer.setFieldAlias(index, _alias(field))
-            if index >= 0 and field.kind not in _TYPES:
+            if index < 0:
+                continue
+            layer.setFieldAlias(index, _alias(field))
+            if field.kind not in _TYPES and layer.fields().at(index).type() == _DOUBLE:
                 layer.setEditorWidgetSetup(index, _number_widget(field))
         if self.style and layer.isSpatial():
             self.style(layer)

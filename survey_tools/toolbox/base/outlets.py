@@ -1,0 +1,191 @@
+"""Where an output layer's features go: to memory, to a file, or to a table of a database.
+
+Whatever was at the destination stays there until the whole run has succeeded.
+"""
+
+from __future__ import annotations
+
+import os
+import re
+from typing import TYPE_CHECKING, Any
+
+from qgis.core import (
+    QgsFeature,
+    QgsFeatureSink,
+    QgsFields,
+    QgsGeometry,
+    QgsProcessingContext,
+    QgsProcessingOutputLayerDefinition,
+    QgsProcessingUtils,
+    QgsWkbTypes,
+)
+from qgis.PyQt.QtCore import QByteArray, QDataStream, QTemporaryFile
+
+from survey_tools.core.errors import SurveyError
+from survey_tools.core.findings import warning
+from survey_tools.toolbox.base.destinations import is_temporary, unwrapped
+
+if TYPE_CHECKING:
+    from survey_tools.toolbox.base.job import Job
+    from survey_tools.toolbox.base.outputs import LayerOutput
+    from survey_tools.toolbox.base.staging import Staging
+
+# As QGIS reads a destination: a provider's name has three letters or more, and a drive's has one.
+_NOT_A_FILE = re.compile(r"\w{3,}:|/vsi|.*\|")
+_WITHOUT_ARCS = (".shp", ".geojson", ".json", ".geojsonl", ".kml", ".tab", ".mif", ".dxf", ".dgn")
+
+
+class Outlet:
+    """A layer that is being written. This kind is in memory, where nothing was before."""
+
+    def __init__(self, job: Job, output: LayerOutput, fields: QgsFields, geometry: Any) -> None:
+        self._job = job
+        self._output = output
+        self._fields = fields
+        self._geometry = geometry
+        self._crs = job.crs
+        self._sink: Any = None
+        self._destination = ""
+
+    def open(self, destination: Any) -> None:
+        """Make the layer."""
+        job, key = self._job, self._output.key
+        self._sink, self._destination = job.algorithm.parameterAsSink(
+            {**job.parameters, key: destination},
+            key,
+            job.context,
+            self._fields,
+            self._geometry,
+            self._crs,
+            QgsFeatureSink.SinkFlag.RegeneratePrimaryKey,
+        )
+        if self._sink is None:
+            raise SurveyError(f"'{self._output.title}' has no destination. Give it one.")
+        # QGIS 3.22 labels a memory layer that has no CRS as WGS 84.
+        layer = job.context.temporaryLayerStore().mapLayer(self._destination)
+        if layer is not None and not self._crs.isValid():
+            layer.setCrs(self._crs)
+
+    def add(self, features: list[QgsFeature]) -> None:
+        """Write features."""
+        self._check(self._sink.addFeatures(features, QgsFeatureSink.Flag.FastInsert))
+
+    def close(self) -> None:
+        """Finish writing."""
+        if self._sink is not None:
+            self._check(self._sink.flushBuffer())
+        self._sink = None
+
+    def deliver(self) -> str:
+        """Return the finished layer's destination. The run has succeeded."""
+        return self._destination
+
+    def release(self) -> None:
+        """Let go of any file, whether or not the run succeeded."""
+        self._sink = None
+
+    def _check(self, succeeded: bool) -> None:
+        if not succeeded:
+            raise SurveyError(f"'{self._output.title}' cannot be written: {self._sink.lastError()}")
+
+
+class _FileOutlet(Outlet):
+    """A file, which is written in a folder beside its destination."""
+
+    def stage(self, path: str, staging: Staging) -> None:
+        staged = staging.path_for(path)
+        name = os.path.basename(path)
+        self._staged_folder, self._folder = staged.removesuffix(name), path.removesuffix(name)
+        destination = QgsProcessingOutputLayerDefinition(staged)
+        destination.createOptions = self._definition.createOptions
+        self.open(destination)
+
+    def deliver(self) -> str:
+        # QGIS may have added an extension, or the layer's name.
+        destination = self._folder + self._destination[len(self._staged_folder) :]
+        definition = self._definition
+        if definition.destinationProject:
+            details = QgsProcessingContext.LayerDetails(
+                definition.destinationName or self._output.title,
+                definition.destinationProject,
+                self._output.key,
+                QgsProcessingUtils.LayerHint.Vector,
+            )
+            self._job.context.addLayerToLoadOnCompletion(destination, details)
+        return destination
+
+    @property
+    def _definition(self) -> QgsProcessingOutputLayerDefinition:
+        value = self._job.parameters[self._output.key]
+        is_wrapped = isinstance(value, QgsProcessingOutputLayerDefinition)
+        return value if is_wrapped else QgsProcessingOutputLayerDefinition()
+
+
+class _TableOutlet(Outlet):
+    """A table of a database, or a layer to append to. Its features wait in a temporary file."""
+
+    def __init__(self, job: Job, output: LayerOutput, fields: QgsFields, geometry: Any) -> None:
+        super().__init__(job, output, fields, geometry)
+        self._waiting = QTemporaryFile()
+        self._waiting.open()
+        self._stream = QDataStream(self._waiting)
+
+    def add(self, features: list[QgsFeature]) -> None:
+        for feature in features:
+            self._stream.writeQVariantList([feature.geometry().asWkb(), *feature.attributes()])
+
+    def close(self) -> None:
+        if self._stream.status() != QDataStream.Status.Ok or not self._waiting.flush():
+            raise SurveyError(
+                f"'{self._output.title}' cannot be kept in the folder for temporary files: "
+                f"{self._waiting.errorString()}."
+            )
+
+    def deliver(self) -> str:
+        self.open(self._job.parameters[self._output.key])
+        self._waiting.seek(0)
+        while not self._stream.atEnd():
+            batch: list[QgsFeature] = []
+            while len(batch) < 5000 and not self._stream.atEnd():
+                batch.append(self._feature(*self._stream.readQVariantList()))
+            super().add(batch)
+        super().close()
+        return super().deliver()
+
+    def release(self) -> None:
+        super().release()
+        self._waiting.remove()
+
+    def _feature(self, shape: QByteArray, *attributes: Any) -> QgsFeature:
+        feature = QgsFeature(self._fields)
+        feature.setAttributes(list(attributes))
+        if shape:
+            geometry = QgsGeometry()
+            geometry.fromWkb(shape)
+            feature.setGeometry(geometry)
+        return feature
+
+
+def open_outlet(
+    job: Job, output: LayerOutput, fields: QgsFields, geometry: Any, staging: Staging
+) -> Outlet:
+    """Open the kind of outlet that suits an output's destination."""
+    value = job.parameters[output.key]
+    destination = str(unwrapped(value, job.context))
+    if QgsWkbTypes.isCurvedType(geometry) and destination.lower().endswith(_WITHOUT_ARCS):
+        job.log(
+            warning(
+                f"{os.path.basename(destination)} cannot hold true arcs, so any arc in it is a run "
+                "of chords. A GeoPackage keeps them."
+            )
+        )
+    if not destination or is_temporary(destination):
+        outlet = Outlet(job, output, fields, geometry)
+        outlet.open(value)
+        return outlet
+    appends = isinstance(value, QgsProcessingOutputLayerDefinition) and value.useRemapping()
+    if appends or _NOT_A_FILE.match(destination):
+        return _TableOutlet(job, output, fields, geometry)
+    file = _FileOutlet(job, output, fields, geometry)
+    file.stage(destination, staging)
+    return file

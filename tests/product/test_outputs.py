@@ -1,0 +1,155 @@
+"""A run that fails or is cancelled leaves inputs and earlier outputs as they were."""
+
+from pathlib import Path
+
+import pytest
+from qgis.core import (
+    QgsProcessingContext,
+    QgsProcessingException,
+    QgsProcessingOutputLayerDefinition,
+    QgsProject,
+    QgsVectorLayer,
+)
+from qgis.PyQt.QtCore import QDate
+
+from survey_tools.core.errors import SurveyError
+from survey_tools.reports.fields import Field, Kind
+from survey_tools.toolbox.base import shapes
+from survey_tools.toolbox.base.algorithm import Group, SurveyAlgorithm
+from survey_tools.toolbox.base.outputs import REPORT, LayerOutput
+from survey_tools.toolbox.base.parameters import ANY_GEOMETRY, Source, Text
+from tests.support.layers import make_layer, rows_of
+from tests.support.running import Log
+
+INPUT = Source("INPUT", "Input", "Any layer.", ANY_GEOMETRY)
+ENDING = Text("ENDING", "Ending", "How the run ends.", "well")
+FIELDS = (Field("number", "Number", Kind.INTEGER, lambda row: row),)
+OUTPUT = LayerOutput("OUTPUT", "Copy", "The input, numbered.", FIELDS, None)
+SECOND = LayerOutput("SECOND", "Second", "Nothing.", FIELDS, shapes.POINT)
+
+
+class Copy(SurveyAlgorithm):
+    key = title = "copy"
+    toolbox_group = Group.FIELDBOOK
+    inputs = (INPUT, ENDING)
+    outputs = (OUTPUT, SECOND, REPORT)
+
+    def perform(self, job):
+        layer = job[INPUT]
+        job.use_crs(layer.crs)
+        job.write(OUTPUT, range(layer.count), layer)
+        job.report("", lambda page, notes: page.paragraph(f"{layer.count} features"))
+        if job[ENDING] == "failed":
+            raise SurveyError("Too late.")
+        if job[ENDING] == "cancelled":
+            job.feedback.cancel()
+
+
+@pytest.fixture
+def copy(qgis_processing):
+    import processing
+
+    def run(layer, feedback=None, **parameters):
+        parameters = {"INPUT": layer, **parameters}
+        return processing.run(Copy().create(), parameters, feedback=feedback or Log())
+
+    return run
+
+
+def marks(count, crs="EPSG:7855"):
+    rows = [{"wkt": f"Point ({683000 + n} 6305000)", "name": f"M{n}"} for n in range(count)]
+    return make_layer("Point", rows, crs)
+
+
+def contents(folder):
+    return {path: path.is_file() and path.read_bytes() for path in folder.rglob("*")}
+
+
+def table(path, name):
+    return f"ogr:dbname='{path}' table=\"{name}\" (geom)"
+
+
+@pytest.mark.parametrize("ending", ["failed", "cancelled"])
+@pytest.mark.parametrize("name", ["out.gpkg", "out.shp", "out.csv", "out", "table"])
+def test_an_unfinished_run_leaves_earlier_outputs_alone(copy, tmp_path, name, ending):
+    output = table(tmp_path / "job.gpkg", "out") if name == "table" else str(tmp_path / name)
+    outputs = {"OUTPUT": output, "REPORT": str(tmp_path / "report.html")}
+    destination = copy(marks(2), **outputs)["OUTPUT"]
+    before = contents(tmp_path)
+
+    with pytest.raises(QgsProcessingException):
+        copy(marks(3), ENDING=ending, **outputs)
+
+    assert contents(tmp_path) == before
+    assert len(rows_of(destination)) == 2
+    assert len(rows_of(copy(marks(3), **outputs)["OUTPUT"])) == 3
+    assert "3 features" in (tmp_path / "report.html").read_text()
+    assert not list(tmp_path.glob(".partial*"))
+
+
+def test_one_output_that_cannot_be_placed_puts_back_the_others(copy, tmp_path):
+    first = copy(marks(2), OUTPUT=str(tmp_path / "out.shp"))["OUTPUT"]
+    (tmp_path / "taken.gpkg").mkdir()
+    (tmp_path / "taken.gpkg" / "notes.txt").write_text("Keep me.")
+    before = contents(tmp_path)
+
+    with pytest.raises(QgsProcessingException, match=r"taken\.gpkg is a folder"):
+        copy(marks(3), OUTPUT=first, SECOND=str(tmp_path / "taken.gpkg"))
+
+    assert contents(tmp_path) == before
+
+
+def test_a_new_shapefile_does_not_keep_the_earlier_crs_or_index(copy, tmp_path):
+    path = copy(marks(2), OUTPUT=str(tmp_path / "out.shp"))["OUTPUT"]
+    (tmp_path / "out.qix").write_bytes(b"stale")
+
+    copy(marks(2, None), OUTPUT=path)
+
+    assert not QgsVectorLayer(path).crs().isValid()
+    assert not (tmp_path / "out.qix").exists()
+
+
+def test_a_table_joins_its_inputs_geopackage_but_may_not_replace_it(copy, tmp_path):
+    path = tmp_path / "job.gpkg"
+    layer = QgsVectorLayer("Point?crs=EPSG:7855&field=day:date&field=note:string", "", "memory")
+    feature = next(marks(1).getFeatures())
+    feature.setAttributes([QDate(2024, 2, 29), None])
+    layer.dataProvider().addFeatures([feature])
+    source = copy(layer, OUTPUT=table(path, "marks"))["OUTPUT"]
+
+    (row,) = rows_of(copy(source, OUTPUT=table(path, "copies"))["OUTPUT"])
+
+    assert (row["day"], row["note"]) == ("2024-02-29", None)
+    assert row["geometry"].asWkt() == "Point (683000 6305000)"
+    for output in (table(path, "Marks"), str(path), str(tmp_path / "job")):
+        with pytest.raises(QgsProcessingException, match="would overwrite"):
+            copy(source, OUTPUT=output)
+    assert len(rows_of(source)) == 1
+
+
+def test_a_file_is_loaded_from_its_own_path(qgis_processing, tmp_path):
+    path = str(tmp_path / "new folder" / "out.gpkg")
+    context = QgsProcessingContext()
+    output = QgsProcessingOutputLayerDefinition(path, QgsProject.instance())
+
+    results, _ = Copy().create().run({"INPUT": marks(1), "OUTPUT": output}, context, Log())
+
+    assert results["OUTPUT"] == path
+    assert Path(path).is_file()
+    assert {key: each.name for key, each in context.layersToLoadOnCompletion().items()} == {
+        path: "Copy"
+    }
+
+
+def test_a_memory_layer_on_a_local_plane_has_no_crs(copy):
+    assert not copy(marks(1, None), OUTPUT="TEMPORARY_OUTPUT")["OUTPUT"].crs().isValid()
+
+
+def test_arcs_that_a_format_cannot_hold_are_not_lost_in_silence(copy, tmp_path):
+    arc = make_layer("CompoundCurve", [{"wkt": "CompoundCurve (CircularString (0 0, 1 1, 2 0))"}])
+    log = Log()
+
+    copy(arc, log, OUTPUT=str(tmp_path / "arc.gpkg"))
+    assert not log.warnings
+    copy(arc, log, OUTPUT=str(tmp_path / "arc.shp"))
+    assert "arc.shp cannot hold true arcs" in log.warnings[0]
