@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from concurrent.futures import ThreadPoolExecutor, wait
 from contextlib import contextmanager
+from pathlib import Path
 from typing import TYPE_CHECKING, Any, TypeVar
 
 from qgis.core import (
@@ -13,6 +14,7 @@ from qgis.core import (
     QgsFields,
     QgsProcessingContext,
     QgsProcessingFeedback,
+    QgsProcessingUtils,
 )
 
 from survey_tools import core, formats
@@ -204,12 +206,16 @@ class Job:
         self._outlets[output] = outlet, style or output.style
         return outlet
 
-    def path(self, output: FileOutput) -> str | None:
-        """Return where a file is to be written, or None if it is not wanted."""
+    def path(self, output: FileOutput, suffix: str = "") -> str | None:
+        """Return where a file is to be written, or None if it is not wanted.
+
+        A temporary file takes `suffix`, for an output whose kind a parameter chooses.
+        """
         if self.wants(output) and output.key not in self._results:
-            self._results[output.key] = self.algorithm.parameterAsFileOutput(
-                self.parameters, output.key, self.context
-            )
+            path = self.algorithm.parameterAsFileOutput(self.parameters, output.key, self.context)
+            if suffix and Path(QgsProcessingUtils.tempFolder()) in Path(path).parents:
+                path = Path(path).with_suffix(suffix).as_posix()
+            self._results[output.key] = path
         return self._results.get(output.key)
 
     def page(self, subject: str = "") -> Page:
