@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import NamedTuple
 
@@ -139,6 +139,27 @@ class Alignment:
         """Tell which chainages lie between its ends."""
         middle = (self.start_chainage + self.end_chainage) / 2
         return abs(np.asarray(chainages) - middle) <= self.length / 2 + SAME_PLACE
+
+    def between(self, start: float | None, end: float | None) -> Alignment:
+        """Return the stretch between two chainages. None is its own start, or its own end."""
+        if start is None and end is None:
+            return self
+        start = self.start_chainage if start is None else start
+        end = self.end_chainage if end is None else end
+        self._find([start, end])
+        if end - start <= 2 * SAME_PLACE:
+            raise SurveyError(
+                f"The stretch from chainage {start:.3f} to {end:.3f} has no length. "
+                "Give the lesser chainage first."
+            )
+        # Curves keep the names that they have on the whole alignment.
+        names = {each.chainage: curve.name for curve in self.curves for each in curve.elements}
+        parts = (
+            replace(each.part(first, last), ip=names.get(each.chainage, each.ip))
+            for each in self.elements
+            if (last := min(end, each.end_chainage)) - (first := max(start, each.chainage)) > 1e-6
+        )
+        return Alignment(tuple(parts), self.name, self.notes)
 
     def check_offsets(self, left: float, right: float) -> None:
         """Refuse widths, both positive, that reach the centre of a curve, naming its IP."""

@@ -3,15 +3,85 @@
 from __future__ import annotations
 
 import math
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 
 from survey_tools.core.arrays import Array
 from survey_tools.core.errors import SurveyError
+from survey_tools.core.setout.elements import SAME_PLACE
 
 MOST_PEGS = 5_000_000
 # Chainages that are written alike, to the millimetre, are one.
 SAME_CHAINAGE = 0.0005
+
+
+class KeyPoint(NamedTuple):
+    """A point of a design, such as TC1. `remark` says in words what it is."""
+
+    chainage: float
+    name: str
+    code: str
+    remark: str
+
+
+@dataclass(frozen=True)
+class Stops:
+    """The chainages to peg, in order, with the key points among them by their index."""
+
+    chainages: Array
+    keys: Mapping[int, KeyPoint]
+    unit: float = 1.0
+    """The length in metres of the unit that names count in."""
+
+    @classmethod
+    def of(cls, even: Array, keys: Sequence[KeyPoint], unit: float = 1.0) -> Stops:
+        """Put key points among even chainages. Of those at one place, the first listed names it."""
+        merged = _merged(keys)
+        at_keys = np.array([key.chainage for key in merged])
+        written, firsts = np.unique(np.round(even / unit, 3), return_index=True)
+        even = even[firsts[~np.isin(written, np.round(at_keys / unit, 3))]]
+        chainages = np.sort(np.concatenate([even, at_keys]))
+        return cls(chainages, dict(zip(np.searchsorted(chainages, at_keys).tolist(), merged)), unit)
+
+    def __len__(self) -> int:
+        return len(self.chainages)
+
+    def point(self, index: int) -> KeyPoint:
+        """Return a key point, or a plain one that is named by its chainage."""
+        return self.keys.get(index) or plain_point(float(self.chainages[index]), self.unit)
+
+    def index_of(self, chainage: float) -> int:
+        """Return the index of the key point at a chainage."""
+        first, last = np.searchsorted(self.chainages, chainage + np.array([-2, 2]) * SAME_PLACE)
+        near = (index for index in range(first, last) if index in self.keys)
+        return min(near, key=lambda index: abs(self.chainages[index] - chainage))
+
+    @property
+    def longest_name(self) -> int:
+        """The number of characters in its longest name, or a little more."""
+        plain = np.round(np.delete(self.chainages, list(self.keys)) / self.unit, 3)
+        lengths = [len(key.name) for key in self.keys.values()]
+        if plain.size:
+            decimals = next(count for count in range(4) if (plain.round(count) == plain).all())
+            lengths += [len(f"CH{end:.{decimals}f}") for end in plain[[0, -1]]]
+        return max(lengths)
+
+
+def plain_point(chainage: float, unit: float, remark: str = "") -> KeyPoint:
+    """Return a point of the centre line that is named by its chainage, such as CH1350."""
+    return KeyPoint(chainage, f"CH{short_number(chainage / unit)}", "CL", remark)
+
+
+def short_number(value: float) -> str:
+    """Write a number to three decimals at the most, with no zeros to spare.
+
+    >>> short_number(1350.0), short_number(3.50), short_number(-0.0001)
+    ('1350', '3.5', '0')
+    """
+    return f"{round(value, 3) + 0.0:.3f}".rstrip("0").rstrip(".")
 
 
 def even_chainages(start: float, end: float, interval: float, pegs_at_each: int = 1) -> Array:
@@ -31,3 +101,18 @@ def check_peg_count(count: float, interval: float) -> None:
             f"An interval of {interval:g} m gives {count:,.0f} pegs, over the limit of "
             f"{MOST_PEGS:,}. Use a longer interval, fewer offsets or a shorter stretch."
         )
+
+
+def _merged(keys: Iterable[KeyPoint]) -> list[KeyPoint]:
+    groups: list[list[tuple[int, KeyPoint]]] = []
+    for rank, key in sorted(enumerate(keys), key=lambda each: each[1].chainage):
+        if groups and key.chainage - groups[-1][0][1].chainage <= SAME_PLACE:
+            groups[-1].append((rank, key))
+        else:
+            groups.append([(rank, key)])
+    merged = []
+    for group in groups:
+        first, *others = (key for _, key in sorted(group))
+        also = (key.remark if key.code == "CL" else f"also {key.name}" for key in others)
+        merged.append(first._replace(remark="; ".join([first.remark, *also])))
+    return merged

@@ -10,7 +10,7 @@ from dataclasses import dataclass
 from functools import cached_property
 
 from survey_tools.core.angles import wrap_180
-from survey_tools.core.segments import Position
+from survey_tools.core.segments import Position, Segment
 from survey_tools.core.setout.elements import (
     ARC,
     STRAIGHT,
@@ -133,6 +133,11 @@ class Curve:
     def long_chord(self) -> float:
         """The straight distance between its tangent points."""
         return math.dist(self.start, self.end)
+
+    @property
+    def chord_bearing(self) -> float:
+        """The plane bearing of its long chord."""
+        return Segment(self.start, self.end).chord_bearing
 
     @property
     def crown_chainage(self) -> float:

@@ -86,6 +86,17 @@ class Element:
         tangent = np.exp(1j * math.radians(self.bearing))
         return as_complex(self.start) + tangent * step, tangent * np.exp(1j * turn)
 
+    def part(self, chainage: float, end_chainage: float) -> Element:
+        """Return what lies between two chainages."""
+        first, last = chainage - self.chainage, end_chainage - self.chainage
+        curvatures = [self.start_curvature + self.rate * along for along in (first, last)]
+        turn = math.degrees((self.start_curvature + curvatures[0]) / 2 * first)
+        bearing = wrap_360(self.bearing + turn)
+        start = self.position(first)
+        return Element(
+            chainage, start, bearing, last - first, curvatures[0], curvatures[1], self.ip
+        )
+
     def followed_by(self, length: float, start_curvature: float, end_curvature: float) -> Element:
         """Return the element that carries on from its end, on the same tangent."""
         return Element(

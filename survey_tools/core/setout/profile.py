@@ -97,6 +97,11 @@ class VerticalCurve:
         return change if abs(change) > _SAME_GRADE else 0.0
 
     @property
+    def kind(self) -> str:
+        """'crest' or 'sag', or empty where the grade does not change."""
+        return "" if not self.grade_change else "crest" if self.grade_change < 0 else "sag"
+
+    @property
     def k_value(self) -> float | None:
         """The length for each 1 % change of grade; that of the sharper side, if they differ."""
         if not self.grade_change:
@@ -188,6 +193,12 @@ class Profile:
     def end_chainage(self) -> float:
         """The chainage of its end."""
         return self.ips[-1].chainage
+
+    def outline(self) -> list[tuple[float, float]]:
+        """Return chainages and heights close enough together to plot it by."""
+        curved = [np.linspace(curve.chainage, curve.end_chainage, 25) for curve in self.curves]
+        chainages = np.concatenate([[self.start_chainage], *curved, [self.end_chainage]])
+        return list(zip(chainages.tolist(), self.heights(chainages).tolist()))
 
     def heights(self, chainages: Numbers) -> Array:
         """Return the design heights."""

@@ -10,7 +10,7 @@ from survey_tools.core.setout import Alignment, Profile
 from survey_tools.formats.landxml import LandXml
 from survey_tools.formats.setout.landxml_alignment import alignment_of_landxml, profile_of_landxml
 from survey_tools.formats.setout.tables import alignment_of_sheet, profile_of_sheet
-from survey_tools.formats.table import Sheet, read_sheet
+from survey_tools.formats.table import Sheet, sheet_of_bytes
 from survey_tools.formats.text import FilePath, read_bytes
 from survey_tools.formats.xml_tree import parse_xml, root_tag
 
@@ -19,8 +19,8 @@ DesignFile = Union[LandXml, Sheet]
 
 def open_design(path: FilePath) -> DesignFile:
     """Open a file as LandXML if it is XML, and otherwise as a table."""
-    data = read_bytes(path)
-    return LandXml(parse_xml(Path(path).name, data)) if root_tag(data) else read_sheet(path)
+    name, data = Path(path).name, read_bytes(path)
+    return LandXml(parse_xml(name, data)) if root_tag(data) else sheet_of_bytes(name, data)
 
 
 def read_alignment(

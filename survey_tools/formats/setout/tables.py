@@ -2,10 +2,11 @@
 
 from __future__ import annotations
 
+import re
 from collections.abc import Sequence
 from dataclasses import replace
 
-from survey_tools.core.errors import SurveyError
+from survey_tools.core.errors import SurveyError, listed, quoted
 from survey_tools.core.findings import Note, warning
 from survey_tools.core.segments import Position
 from survey_tools.core.setout import (
@@ -39,12 +40,17 @@ _PROFILE_COLUMNS = (
     Column("length", ("curve length", "vc length", "vc", "lvc", "l")),
     Column("k", ("k value",)),
     Column("radius", ("r",)),
+    Column("length_in"),
+    Column("shape"),
 )
 _CROSSFALL_COLUMNS = (
     _PROFILE_CHAINAGE,
     Column("left", ("left crossfall", "crossfall left", "lhs"), required=True),
     Column("right", ("right crossfall", "crossfall right", "rhs"), required=True),
 )
+_OF_A_CURVE = re.compile(r"trans|spir|cloth|rad|^[al][1-2]?$|^ls", re.IGNORECASE)
+# No road drains at less than this, which is what 15 % becomes if it is read as 0.15 %.
+_FLATTEST_CROSSFALL = 0.0015
 
 
 def alignment_of_sheet(
@@ -68,19 +74,13 @@ def alignment_of_sheet(
     if start_chainage is None and placed:
         start_chainage = placed[0][0].length("chainage", unit)
     alignment = alignment_of_ips(ips, start_chainage or 0.0, table.name)
-    return replace(alignment, notes=(*table.notes, *alignment.notes))
+    return replace(alignment, notes=(*table.notes, *_unread(table), *alignment.notes))
 
 
 def profile_of_sheet(sheet: Sheet, unit: float = 1.0) -> Profile:
-    """Read a table of vertical IPs. A curve is its `length`, else its `k`, else its `radius`."""
+    """Read a table of vertical IPs."""
     table = find_table(sheet, _PROFILE_COLUMNS)
-    ips = []
-    for row in table.rows:
-        length = row.length("length", unit) or 0.0
-        k_value = 0.0 if length else row.length("k", unit) or 0.0
-        radius = 0.0 if length or k_value else abs(row.length("radius", unit) or 0.0)
-        position = _length(row, "chainage", unit), _length(row, "height", unit)
-        ips.append(VerticalIp(*position, length, k_value, radius, place=row.place))
+    ips = [_vertical_ip(row, unit) for row in table.rows]
     return Profile.of(ips, table.name, (*table.notes, *_without_curves(table)))
 
 
@@ -96,6 +96,11 @@ def crossfall_of_sheet(sheet: Sheet, unit: float = 1.0) -> Crossfall:
     left, right = (
         tuple(_number(row, side) / 100 for row in table.rows) for side in ("left", "right")
     )
+    if 0 < (steepest := max(map(abs, left + right))) < _FLATTEST_CROSSFALL:
+        raise SurveyError(
+            f"The steepest crossfall in {table.name} is {100 * steepest:g} %, so they seem to be "
+            "fractions, as a spreadsheet stores per cents. Write 3 % as the plain number 3."
+        )
     return Crossfall(tuple(chainages), left, right)
 
 
@@ -111,6 +116,31 @@ def _ip(row: Row, number: int, position: Position, unit: float) -> IntersectionP
         both if leaving is None else leaving,
         row.place,
     )
+
+
+def _vertical_ip(row: Row, unit: float) -> VerticalIp:
+    """Read a curve by its `length`, else its `k`, else its `radius`, unless its `shape` is circle."""
+    ip = VerticalIp(_length(row, "chainage", unit), _length(row, "height", unit), place=row.place)
+    if row.text("shape").lower() in ("circle", "circular"):
+        return replace(ip, radius=abs(_length(row, "radius", unit)))
+    if length := row.length("length", unit):
+        return replace(ip, length=length, length_in=row.length("length_in", unit))
+    if k_value := row.length("k", unit):
+        return replace(ip, k_value=k_value)
+    return replace(ip, radius=abs(row.length("radius", unit) or 0.0))
+
+
+def _unread(table: Table) -> list[Note]:
+    """Warn of a column that looks as if it shapes a curve, since the curve would lack it."""
+    doubtful = [quoted(heading) for heading in table.unread if _OF_A_CURVE.search(heading)]
+    if not doubtful:
+        return []
+    return [
+        warning(
+            f"{table.name}: {listed(doubtful)} is not read. If it holds radii or transition "
+            "lengths, name it radius, transition, transition_in or transition_out."
+        )
+    ]
 
 
 def _without_curves(table: Table) -> list[Note]:

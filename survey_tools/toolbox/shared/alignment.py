@@ -13,12 +13,12 @@ from survey_tools.toolbox.base import shapes
 from survey_tools.toolbox.base.layers import Layer, require_same_crs
 from survey_tools.toolbox.base.parameters import ANY_TABLE, File, Length, Number, Source, Text
 from survey_tools.toolbox.shared.crs import CRS, use_crs_of
-from survey_tools.toolbox.shared.marks import read_marks
+from survey_tools.toolbox.shared.marks import file_filter, read_marks
 
 if TYPE_CHECKING:
     from survey_tools.toolbox.base.job import Job
 
-_DESIGN_FILES = "LandXML and tables (*.xml *.XML *.csv *.txt *.xlsx *.ods)"
+_DESIGN_FILES = file_filter("LandXML and tables", "xml csv txt tsv xlsx ods")
 
 ALIGNMENT = Source(
     "ALIGNMENT",
@@ -125,18 +125,16 @@ def read_profile(job: Job) -> core.setout.Profile | None:
 
     Set the job's CRS first. The algorithm also has `ALIGNMENT_NAME`.
     """
-    layer, path, names = job[PROFILE], job[PROFILE_FILE], (job[ALIGNMENT_NAME], job[PROFILE_NAME])
+    layer, path = job[PROFILE], job[PROFILE_FILE]
     if layer and path:
         raise SurveyError("Give a profile layer or a profile file, not both.")
     profile = None
     if layer:
         profile = job.compute(formats.setout.profile_of_sheet, layer.sheet(), job.unit)
     elif path:
-        profile = job.compute(formats.setout.read_profile, path, *names, job.unit)
+        profile = _profile_of_file(job, path, is_required=True)
     elif path := job[ALIGNMENT_FILE]:
-        design = job.compute(formats.setout.open_design, path)
-        if isinstance(design, formats.setout.LandXml):
-            profile = job.compute(formats.setout.profile_of_landxml, design, *names)
+        profile = _profile_of_file(job, path, is_required=False)
     if profile:
         job.log(
             Note(f"Design heights are from the profile {quoted(profile.name)}."), *profile.notes
@@ -193,6 +191,27 @@ def _alignment_of_file(job: Job, path: str, beside: Layer | None) -> core.setout
         require_same_crs(job.crs, own, design.name)
     else:
         use_crs_of(job, beside)
+    _warn_of_unit(job, design)
+    return job.compute(
+        formats.setout.alignment_of_landxml, design, job[ALIGNMENT_NAME], job[START_CHAINAGE]
+    )
+
+
+def _profile_of_file(job: Job, path: str, *, is_required: bool) -> core.setout.Profile | None:
+    design = job.compute(formats.setout.open_design, path)
+    if not isinstance(design, formats.setout.LandXml):
+        return (
+            job.compute(formats.setout.profile_of_sheet, design, job.unit) if is_required else None
+        )
+    _warn_of_unit(job, design)
+    names = job[ALIGNMENT_NAME], job[PROFILE_NAME]
+    profile = job.compute(formats.setout.profile_of_landxml, design, *names)
+    if profile is None and is_required:
+        raise SurveyError(f"The alignment in {design.name} has no design profile.")
+    return profile
+
+
+def _warn_of_unit(job: Job, design: formats.setout.LandXml) -> None:
     if abs(design.unit / job.unit - 1) > 1e-9:
         job.log(
             warning(
@@ -201,6 +220,3 @@ def _alignment_of_file(job: Job, path: str, beside: Layer | None) -> core.setout
                 "To keep its numbers, choose a CRS in its unit."
             )
         )
-    return job.compute(
-        formats.setout.alignment_of_landxml, design, job[ALIGNMENT_NAME], job[START_CHAINAGE]
-    )

@@ -1,0 +1,1 @@
+"""The fields and sheets of curves, alignments, profiles and set-out."""

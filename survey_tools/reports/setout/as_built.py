@@ -1,0 +1,97 @@
+"""The report of an as-built check."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Sequence
+from statistics import fmean
+from typing import TYPE_CHECKING
+
+from survey_tools import core
+from survey_tools.core.errors import counted
+from survey_tools.core.findings import Note
+from survey_tools.reports.fields import Field, Kind
+from survey_tools.reports.figures import Chart, Sketch
+from survey_tools.reports.page import MOST_ROWS, Page
+from survey_tools.reports.palette import GREY, NAVY, RED, TEAL
+from survey_tools.reports.setout import parts
+from survey_tools.reports.setout.fields import AS_BUILT_FIELDS
+
+if TYPE_CHECKING:
+    from survey_tools.core.setout import AsBuilt, AsBuiltPoint
+
+_POINTS = (
+    *parts.columns(
+        AS_BUILT_FIELDS, "name", "code", "chainage", "offset", "height", "design_height"
+    ),
+    # A column of zeros would hide which of the two a point needs.
+    Field("cut", "Cut", Kind.LENGTH, lambda point: None if point.fill else point.cut),
+    Field("fill", "Fill", Kind.LENGTH, lambda point: point.fill or None),
+)
+
+
+def headline(result: AsBuilt) -> str:
+    """Say how the points fared."""
+    if not result.checks:
+        return f"Chainage and offset of {counted(len(result.points), 'point')}"
+    checked = counted(len(result.differences), "point")
+    failed = sum(point.passed is False for point in result.points)
+    return (
+        f"{failed or 'None'} of {checked} checked {'is' if failed < 2 else 'are'} out of tolerance"
+    )
+
+
+def fill(page: Page, notes: Sequence[Note], result: AsBuilt) -> None:
+    """Write the verdict, the plan, the heights against the design, and the points by chainage."""
+    points = sorted(result.points, key=lambda point: (round(point.chainage, 3), point.offset))
+    every = math.ceil(len(points) / MOST_ROWS)
+    drawn = [each for each in points[::every] if each.passed is not False]
+    drawn += [each for each in points if each.passed is False][:MOST_ROWS]
+    page.verdict(result.checks[0].passed if result.checks else None, headline(result))
+    page.warnings(notes)
+    page.figure(_plan(page, result, drawn))
+    if differences := result.differences:
+        page.heading("Heights against the design")
+        page.checks(result.checks)
+        page.facts(
+            [
+                ("Greatest cut", page.length(result.greatest_cut or 0.0)),
+                ("Greatest fill", page.length(result.greatest_fill or 0.0)),
+                ("Mean above design", page.length(fmean(differences), signed=True)),
+                ("Root mean square", page.length(math.sqrt(fmean(d * d for d in differences)))),
+            ]
+        )
+        page.figure(_heights(page, result, drawn), "A point above the design needs cut.")
+    page.heading("Points")
+    page.table(_POINTS, points, lambda point: point.passed is False or point.beyond_end)
+    page.assumptions(notes)
+
+
+def _plan(page: Page, result: AsBuilt, points: Sequence[AsBuiltPoint]) -> Sketch:
+    outline = core.setout.offset_lines(result.alignment, [core.setout.CENTRE_LINE])[0].outline()
+    positions = [point.mark.position for point in points]
+    sketch = parts.sketch_of(page, [*outline, *positions])
+    sketch.line(outline, NAVY, 1.2)
+    for point, position in zip(points, positions):
+        if point.passed is False:
+            sketch.mark(position, point.mark.name, colour=RED)
+        else:
+            sketch.mark(position, symbol="dot", colour=TEAL)
+    return sketch
+
+
+def _heights(page: Page, result: AsBuilt, points: Sequence[AsBuiltPoint]) -> Chart:
+    limits = [sign * check.limit for check in result.checks if check.limit for sign in (-1, 1)]
+    ends = min(each.chainage for each in points), max(each.chainage for each in points)
+    # A millimetre each way keeps the axis from counting in rounding errors.
+    heights = [-0.001, 0.001, min(result.differences), max(result.differences), *limits]
+    extent = [(ends[0], min(heights)), (ends[1], max(heights))]
+    chart = Chart(extent, "Chainage", "Above design", page.unit, height=220)
+    chart.line([(end, 0.0) for end in ends], GREY, 1)
+    for limit in limits:
+        chart.line([(end, limit) for end in ends], RED, 1, dashed=True)
+    for point in points:
+        if point.above_design is not None:
+            colour = RED if point.passed is False else TEAL
+            chart.mark((point.chainage, point.above_design), symbol="dot", colour=colour)
+    return chart
