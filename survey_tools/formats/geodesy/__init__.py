@@ -1,8 +1,16 @@
 """Geoid files, and the tables of marks, measured lines and distances."""
 
 from survey_tools.formats.geodesy.geoid_files import find_geoid, read_geoid
+from survey_tools.formats.geodesy.mark_records import records_of_sheet
+from survey_tools.formats.geodesy.measured_lines import (
+    measured_lines_of_sheet,
+    sheet_of_typed_lines,
+)
 
 __all__ = [
     "find_geoid",
+    "measured_lines_of_sheet",
     "read_geoid",
+    "records_of_sheet",
+    "sheet_of_typed_lines",
 ]

@@ -1,0 +1,85 @@
+"""Measured lines: a traverse's legs, or a table of from, to, bearing and ground distance."""
+
+from __future__ import annotations
+
+import re
+
+from survey_tools.core.angles import AngleFormat
+from survey_tools.core.errors import SurveyError, located, quoted
+from survey_tools.core.findings import Note
+from survey_tools.core.geodesy import MeasuredLine
+from survey_tools.core.geodesy.comparisons import EDM_TRAVERSE
+from survey_tools.formats.table import Column, Row, Sheet, find_table
+
+FROM_NAME = Column("from_name", ("from", "station", "at", "from mark", "from point", "start"))
+TO_NAME = Column("to_name", ("to", "target", "to mark", "to point", "end"))
+COLUMNS = (
+    Column(FROM_NAME.name, FROM_NAME.synonyms, required=True),
+    Column(TO_NAME.name, TO_NAME.synonyms, required=True),
+    Column("measured_bearing"),
+    Column("measured_distance"),
+    Column("bearing", ("grid bearing", "brg")),
+    Column("distance", ("ground distance", "horizontal distance", "dist", "hd")),
+    Column("method"),
+    Column("csf"),
+    Column("line_scale_factor"),
+)
+_TYPED_HEADER = ("from_name", "to_name", "bearing", "distance", "method")
+
+
+def measured_lines_of_sheet(
+    sheet: Sheet, angle_format: AngleFormat, unit: float = 1.0, method: str = EDM_TRAVERSE
+) -> tuple[list[MeasuredLine], tuple[Note, ...]]:
+    """Read a line from each row. `method` is that of a row that names none."""
+    table = find_table(sheet, COLUMNS)
+    is_computed = table.has("line_scale_factor")
+    if is_computed and not table.has("measured_distance"):
+        raise SurveyError(
+            f"{sheet.name} holds lines computed from coordinates, which cannot check those "
+            "coordinates. Give a traverse's legs, or a table of measured lines."
+        )
+    if not table.has("measured_distance") and not table.has("distance"):
+        raise SurveyError(f"{sheet.name} has no column for the distance measured on the ground.")
+    distance = "measured_distance" if table.has("measured_distance") else "distance"
+    bearing = "measured_bearing" if is_computed or table.has("measured_bearing") else "bearing"
+    lines = [
+        _line(
+            row,
+            row.length(distance, unit),
+            row.angle(bearing, angle_format),
+            row.text("method") or method,
+            row.number("csf") if is_computed else None,
+        )
+        for row in table.rows
+        # A leg that only gave a direction measured no line.
+        if not is_computed or row.text(distance)
+    ]
+    return lines, table.notes
+
+
+def sheet_of_typed_lines(name: str, text: str) -> Sheet:
+    """Split lines such as 'PM1, PM2, 15 48 48, 4711.608, EDM TRAVERSE' into cells."""
+    rows = []
+    for number, line in enumerate(re.split(r"\r\n|[\r\n;]", text), 1):
+        cells = [cell.strip() for cell in re.split(r"[,\t]", line)]
+        if len(cells) == 3:
+            cells.insert(2, "")
+        # A method that is a number is the tail of a distance with a comma in it.
+        if any(cells) and not (len(cells) == 4 or (len(cells) == 5 and not cells[4][:1].isdigit())):
+            raise SurveyError(
+                f"{name}, line {number}: {quoted(line)} is not from, to, bearing, distance and "
+                "method. The bearing and the method may be left out. Write decimals with a point."
+            )
+        if any(cells):
+            rows.append((number, [*cells, ""][:5]))
+    return Sheet(name, rows, header=_TYPED_HEADER)
+
+
+def _line(
+    row: Row, distance: float | None, bearing: float | None, method: str, csf: float | None
+) -> MeasuredLine:
+    names = row.text("from_name"), row.text("to_name")
+    if not all(names) or distance is None:
+        raise row.error("a measured line needs the names of both its ends, and its distance.")
+    with located(row.place):
+        return MeasuredLine(*names, distance, bearing, method, csf, row.place)

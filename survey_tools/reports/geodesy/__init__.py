@@ -1,0 +1,1 @@
+"""The fields, schedules and reports of joins, scale factors, heights and distances."""
