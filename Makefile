@@ -4,7 +4,7 @@ PYTHON := $(VENV)/bin/python
 QGIS_ENV := QT_QPA_PLATFORM=offscreen PROJ_DATA=/usr/share/proj
 TESTS ?= --numprocesses 2
 
-.PHONY: demo test test-ltr bench lint format zip install setup clean
+.PHONY: demo test test-ltr bench reference lint format zip install setup clean
 
 demo: zip
 	scripts/setup.sh
@@ -20,6 +20,9 @@ test-ltr:
 bench: setup
 	test -d build/peers/geodepy || $(PYTHON) -m pip install --quiet --no-deps --target build/peers geodepy==0.7.0
 	$(QGIS_ENV) PYTHONPATH=build/peers $(PYTHON) -m benchmarks $(ONLY)
+
+reference: setup
+	$(QGIS_ENV) $(PYTHON) -m scripts.reference
 
 lint: setup
 	$(PYTHON) -m ruff check .

@@ -3,12 +3,12 @@
 from __future__ import annotations
 
 import importlib
-import os
 import pkgutil
 import sys
 
 import benchmarks
 from benchmarks.measure import Result
+from scripts.headless import leave
 
 
 def _row(result: Result) -> str:
@@ -32,5 +32,4 @@ def main(names: list[str]) -> int:
 
 
 if __name__ == "__main__":
-    # QGIS can crash while Python tears it down, which would hide the verdict.
-    os._exit(main(sys.argv[1:]))
+    leave(main(sys.argv[1:]))

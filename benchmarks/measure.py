@@ -2,18 +2,15 @@
 
 from __future__ import annotations
 
-import functools
-import importlib
 import multiprocessing
-import os
-import sys
-import tempfile
 import time
 from collections.abc import Callable
 from concurrent.futures import ProcessPoolExecutor
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
+
+from scripts.headless import start_qgis as start_qgis
 
 
 @dataclass(frozen=True)
@@ -61,25 +58,3 @@ def _peak_megabytes(function: Callable[..., object], *arguments: Any) -> float:
     # getrusage would count the parent's peak, which a new process inherits.
     status = Path("/proc/self/status").read_text()
     return int(status.split("VmHWM:")[1].split()[0]) / 1024
-
-
-@functools.cache
-def start_qgis(*, with_plugin: bool = True) -> Any:
-    """Start QGIS on an empty profile, and return its `processing` module."""
-    from qgis.core import QgsApplication
-
-    os.environ["QGIS_CUSTOM_CONFIG_PATH"] = tempfile.mkdtemp()
-    application = QgsApplication([], True)
-    application.initQgis()
-    _running.append(application)
-    sys.path.append(f"{QgsApplication.pkgDataPath()}/python/plugins")
-    importlib.import_module("processing.core.Processing").Processing.initialize()
-    if with_plugin:
-        plugin = importlib.import_module("survey_tools").classFactory(None)
-        plugin.initProcessing()
-        _running.append(plugin)
-    return importlib.import_module("processing")
-
-
-# QGIS stops when Python lets go of these.
-_running: list[object] = []

@@ -12,7 +12,7 @@ from pathlib import Path
 from typing import Any
 
 from survey_tools import __version__, core, formats
-from survey_tools.core.angles import AngleFormat, parse_angle
+from survey_tools.core.angles import ANGLE_FORMAT_WORDS, AngleFormat, parse_angle
 from survey_tools.core.errors import SurveyError, located
 from survey_tools.core.findings import Note
 from survey_tools.core.traverse import Tolerances, Traverse, TraverseMethod, TraverseOptions
@@ -27,11 +27,6 @@ from survey_tools.reports.traverse.report import fill_report
 
 _FAILED, _REFUSED = 1, 2
 _COLUMNS = (*POINT_FIELDS, CODE_FIELD)
-_ANGLE_FORMATS = {
-    "dms": AngleFormat.PACKED_DMS,
-    "degrees": AngleFormat.DEGREES,
-    "gon": AngleFormat.GON,
-}
 
 
 def main(arguments: Sequence[str] | None = None) -> int:
@@ -51,7 +46,7 @@ def _run_traverse(given: argparse.Namespace) -> int:
     _refuse_overwriting([*given.book, given.control, given.geoid], [given.csv, given.report])
     grid = core.geodesy.Grid.of(given.crs) if given.crs else None
     unit = grid.unit if grid else 1.0
-    angle_format = _ANGLE_FORMATS.get(given.angle_format, AngleFormat.AS_WRITTEN)
+    angle_format = ANGLE_FORMAT_WORDS.get(given.angle_format, AngleFormat.AS_WRITTEN)
     order = _member(ColumnOrder, given.column_order or "as-found")
     control = formats.read_control(given.control, grid, order) if given.control else None
     book = formats.read_field_book(given.book, angle_format, stations=given.station)
@@ -176,7 +171,11 @@ def _add_files(add: Callable[..., object]) -> None:
     add("--control", metavar="FILE", help="the known marks")
     add("--csv", metavar="FILE", help="write the stations and side shots")
     add("--report", metavar="FILE", help="write the HTML report")
-    add("--angle-format", choices=_ANGLE_FORMATS, help="what a bare 47.5150 means; dms is D.MMSS")
+    add(
+        "--angle-format",
+        choices=ANGLE_FORMAT_WORDS,
+        help="what a bare 47.5150 means; dms is D.MMSS",
+    )
     add("--column-order", choices=_words(ColumnOrder)[1:], help="of a control file with no header")
     add(
         "--station",

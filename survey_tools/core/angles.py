@@ -24,6 +24,14 @@ class AngleFormat(IntEnum):
     GON = 3
 
 
+ANGLE_FORMAT_WORDS = {
+    "dms": AngleFormat.PACKED_DMS,
+    "degrees": AngleFormat.DEGREES,
+    "gon": AngleFormat.GON,
+}
+"""The formats as the command line and expressions name them."""
+
+
 def wrap_360(angle: Any) -> Any:
     """Bring an angle, or an array of them, into 0 <= angle < 360."""
     # Twice, because a tiny negative angle modulo 360 rounds to 360 itself.
