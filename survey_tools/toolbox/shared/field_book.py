@@ -27,6 +27,7 @@ from survey_tools.toolbox.base.parameters import (
     Text,
 )
 from survey_tools.toolbox.shared.crs import CRS, use_crs_of
+from survey_tools.toolbox.shared.edm import EDM_PARAMETERS, with_edm_corrections
 from survey_tools.toolbox.shared.marks import (
     COLUMN_ORDER,
     POINT_FILES,
@@ -105,16 +106,21 @@ CONTROL_FIELDS = MarkFields(CONTROL.key)
 
 BOOK_AND_CONTROL = (FIELD_BOOK.optional(), OBSERVATIONS, CONTROL, CONTROL_FILE, CRS)
 BOOK_OPTIONS = (MORE_FIELD_BOOKS, STATION, ANGLE_FORMAT, FOOT)
-BOOK_AND_CONTROL_OPTIONS = (*BOOK_OPTIONS, COLUMN_ORDER.advanced(), *CONTROL_FIELDS.parameters)
+BOOK_AND_CONTROL_OPTIONS = (
+    *BOOK_OPTIONS,
+    COLUMN_ORDER.advanced(),
+    *CONTROL_FIELDS.parameters,
+    *EDM_PARAMETERS,
+)
 
 
 def read_field_book(job: Job) -> core.fieldbook.FieldBook:
-    """Read the field book from its file or its table, with any more files of the job."""
+    """Read the field book from its file or its table, with any more files and EDM corrections."""
     path, table = job[FIELD_BOOK.optional()], job[OBSERVATIONS]
     if path and table:
         raise SurveyError("Give a field book file or a field book table, not both.")
     if not table:
-        return read_field_book_files(job, [path] if path else [])
+        return with_edm_corrections(job, read_field_book_files(job, [path] if path else []))
     if not (job[CONTROL] or job[CONTROL_FILE]):
         job.log(
             Note(
@@ -122,7 +128,7 @@ def read_field_book(job: Job) -> core.fieldbook.FieldBook:
                 "keyed-in marks from 'Import field book' as control."
             )
         )
-    return read_field_book_files(job, [table.sheet()])
+    return with_edm_corrections(job, read_field_book_files(job, [table.sheet()]))
 
 
 def read_field_book_files(
