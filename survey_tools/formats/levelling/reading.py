@@ -2,18 +2,22 @@
 
 from __future__ import annotations
 
+from pathlib import Path
+
 from survey_tools.core.levelling import LevelBook
 from survey_tools.formats.gsi_words import is_gsi
 from survey_tools.formats.levelling import gsi
 from survey_tools.formats.levelling.book_table import level_book_of_sheet
 from survey_tools.formats.levelling.distances import DistanceMeaning
-from survey_tools.formats.table import read_sheet
-from survey_tools.formats.text import FilePath, read_text
+from survey_tools.formats.table import is_workbook, sheet_of_bytes
+from survey_tools.formats.text import FilePath, decode_text, read_bytes
 
 
 def read_level_book(
     path: FilePath, meaning: DistanceMeaning = DistanceMeaning.AS_BOOKED, unit: float = 1.0
 ) -> LevelBook:
     """Read a digital level's GSI or a table. `meaning` and `unit` serve a table alone."""
-    text = read_text(path)
-    return gsi.read(text) if is_gsi(text) else level_book_of_sheet(read_sheet(path), meaning, unit)
+    name, data = Path(path).name, read_bytes(path)
+    if not is_workbook(data) and is_gsi(text := decode_text(name, data)):
+        return gsi.read(text)
+    return level_book_of_sheet(sheet_of_bytes(name, data), meaning, unit)

@@ -237,10 +237,11 @@ class Job:
         Until now nothing has touched an earlier output. A layer with nothing to hold is still
         made, for a model's sake.
         """
+        opened = {output.key for output in self._outlets}
         for output in self.algorithm.outputs:
             if isinstance(output, ValueOutput):
                 self._results.setdefault(output.key, None)
-            elif isinstance(output, LayerOutput) and output not in self._outlets:
+            elif isinstance(output, LayerOutput) and output.key not in opened:
                 self.write(output, ())
         for outlet, _ in self._outlets.values():
             outlet.close()
