@@ -2,11 +2,11 @@
 
 from __future__ import annotations
 
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Protocol
 
 from qgis.core import QgsCoordinateReferenceSystem
 
-from survey_tools.toolbox.base.layers import Layer, require_same_crs
+from survey_tools.toolbox.base.layers import require_same_crs
 from survey_tools.toolbox.base.parameters import Crs, PickedPoint
 
 if TYPE_CHECKING:
@@ -20,15 +20,31 @@ CRS = Crs(
 ).optional()
 
 
-def use_crs_of(job: Job, located: Layer | PickedPoint | None) -> core.geodesy.Grid | None:
+class Placed(Protocol):
+    """A vector or raster layer."""
+
+    @property
+    def name(self) -> str:
+        """Its name, for messages."""
+
+    @property
+    def crs(self) -> QgsCoordinateReferenceSystem:
+        """Its CRS, which is invalid if it has none."""
+
+    def first_position(self) -> tuple[float, float] | None:
+        """Return a point of it, by which to suggest a zone."""
+
+
+def use_crs_of(job: Job, located: Placed | PickedPoint | None) -> core.geodesy.Grid | None:
     """Make `CRS` the job's, if the algorithm has it and it is set, or else that of an input."""
     chosen = job[CRS] if job.algorithm.parameterDefinition(CRS.key) else None
     if located is None:
         return job.use_crs(chosen or QgsCoordinateReferenceSystem())
-    if isinstance(located, Layer):
-        what, near = located.name, located.first_position()
-    else:
+    near: tuple[float, float] | None
+    if isinstance(located, PickedPoint):
         what, near = "The point", (located.easting, located.northing)
+    else:
+        what, near = located.name, located.first_position()
     grid = job.use_crs(chosen or located.crs, near)
     require_same_crs(job.crs, located.crs, what)
     return grid
