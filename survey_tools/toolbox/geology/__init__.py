@@ -1,5 +1,6 @@
-"""Strike and dip."""
+"""Seams."""
 
 from survey_tools.toolbox.base.algorithm import SurveyAlgorithm
+from survey_tools.toolbox.geology.strike_dip import StrikeDip
 
-ALGORITHMS: tuple[type[SurveyAlgorithm], ...] = ()
+ALGORITHMS: tuple[type[SurveyAlgorithm], ...] = (StrikeDip,)

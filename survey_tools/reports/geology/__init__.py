@@ -1,0 +1,1 @@
+"""The strike and dip of a seam."""
