@@ -1,5 +1,7 @@
-"""Cross sections and volumes."""
+"""Earthworks."""
 
 from survey_tools.toolbox.base.algorithm import SurveyAlgorithm
+from survey_tools.toolbox.earthworks.cross_sections import CrossSections
+from survey_tools.toolbox.earthworks.volume import Volume
 
-ALGORITHMS: tuple[type[SurveyAlgorithm], ...] = ()
+ALGORITHMS: tuple[type[SurveyAlgorithm], ...] = (CrossSections, Volume)

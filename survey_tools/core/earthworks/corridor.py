@@ -1,0 +1,235 @@
+"""Sections along an alignment, and the volumes between them."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Iterator, Sequence
+from dataclasses import dataclass
+from itertools import groupby
+
+import numpy as np
+
+from survey_tools.core.arrays import Array
+from survey_tools.core.earthworks.ground import Surface
+from survey_tools.core.earthworks.pegs import BatterLine, BatterPeg, PlacedSection, batter_lines
+from survey_tools.core.earthworks.rules import CutAndFill, end_area_volume, simpson_volume
+from survey_tools.core.earthworks.scale import combined_scale_factor
+from survey_tools.core.earthworks.section import Area, Section, Template, cross_section
+from survey_tools.core.errors import SurveyError, counted, listed
+from survey_tools.core.findings import Check, Note, warning
+from survey_tools.core.geodesy import Grid
+from survey_tools.core.progress import Progress, tracked, unwatched
+from survey_tools.core.setout import Alignment, Grading, even_chainages
+from survey_tools.core.setout.chainages import SAME_CHAINAGE, short_number
+
+MOST_SECTIONS = 20_000
+# A section that bridges gaps in the survey for less than this, in metres, is sound.
+_DOUBTFUL_LENGTH = 1.0
+
+
+@dataclass(frozen=True)
+class SectionOptions:
+    """Where sections are taken, and how far their batters are followed."""
+
+    interval: float = 20.0
+    first: float | None = None
+    last: float | None = None
+    extra_chainages: Sequence[float] = ()
+    reach: float = 100.0
+    """How far beyond the formation a batter is followed."""
+    extension: float = 0.0
+    swell: float = 0.0
+    grid: Grid | None = None
+    prefix: str = ""
+
+    def peg_names(self, chainage: float) -> tuple[str, str]:
+        """Name the left and right pegs of a section, as in BL120 and BR120."""
+        number = short_number(chainage / (self.grid.unit if self.grid else 1.0))
+        return f"{self.prefix}BL{number}", f"{self.prefix}BR{number}"
+
+
+@dataclass(frozen=True)
+class Corridor:
+    """The sections of a road. Totals leave out each stretch beside a section with a fault."""
+
+    name: str
+    template: Template
+    options: SectionOptions
+    sections: tuple[PlacedSection, ...]
+    notes: tuple[Note, ...]
+
+    @property
+    def pegs(self) -> list[BatterPeg]:
+        """Every batter intercept, left before right at each chainage."""
+        return [peg for section in self.sections for peg in section.pegs]
+
+    @property
+    def lines(self) -> list[BatterLine]:
+        """The tops of the cuts and the toes of the fills."""
+        return batter_lines(self.sections)
+
+    @property
+    def by_end_areas(self) -> CutAndFill:
+        """The volumes by end areas."""
+        return self._total(end_area_volume)
+
+    @property
+    def by_simpson(self) -> CutAndFill:
+        """The volumes by Simpson's rule."""
+        return self._total(simpson_volume)
+
+    @property
+    def allowing_for_curves(self) -> CutAndFill:
+        """The volumes by end areas, each carried along the path of its centroid (Pappus)."""
+        return self._total(end_area_volume, is_curved=True)
+
+    @property
+    def loose_cut(self) -> float:
+        """The cut by end areas, once it is dug."""
+        return self.by_end_areas.cut * (1 + self.options.swell)
+
+    @property
+    def unmeasured_length(self) -> float:
+        """The length that has no volume."""
+        pairs = zip(self.sections, self.sections[1:])
+        return sum(after.chainage - before.chainage for before, after in pairs if not after.volumes)
+
+    @property
+    def check(self) -> Check:
+        """Whether every batter meets the ground."""
+        faults = sum(bool(each.section.fault) for each in self.sections)
+        found = f"{faults} of {len(self.sections)} sections have no area" if faults else "all meet"
+        return Check("Batters", not faults, rule="Each batter meets the ground", detail=found)
+
+    def _total(
+        self, rule: Callable[[Sequence[float], Sequence[float]], float], is_curved: bool = False
+    ) -> CutAndFill:
+        def carried(area: Area | None, each: PlacedSection) -> float:
+            return area.area - is_curved * each.curvature * area.moment if area else 0.0
+
+        cut = fill = 0.0
+        for has_fault, group in groupby(self.sections, lambda each: bool(each.section.fault)):
+            run = list(group)
+            if not has_fault:
+                chainages = [each.chainage for each in run]
+                cut += rule(chainages, [carried(each.section.cut, each) for each in run])
+                fill += rule(chainages, [carried(each.section.fill, each) for each in run])
+        return CutAndFill(cut, fill)
+
+
+def cut_sections(
+    alignment: Alignment,
+    grading: Grading,
+    ground: Surface,
+    template: Template,
+    options: SectionOptions = SectionOptions(),
+    progress: Progress = unwatched,
+) -> Corridor:
+    """Take sections square to the alignment, and lay the template on each."""
+    half = template.width / 2
+    alignment.check_offsets(half, half)
+    chainages, notes = _chainages(alignment, grading, options)
+    heights = np.column_stack([grading.heights(chainages, offset) for offset in (-half, 0, half)])
+    centres = np.column_stack(alignment.positions(chainages)).tolist()
+    bearings = np.radians(alignment.bearings(chainages))
+    rightwards = np.column_stack([np.cos(bearings), -np.sin(bearings)]).tolist()
+    rows = zip(
+        chainages.tolist(), heights.tolist(), centres, rightwards, alignment.curvatures(chainages)
+    )
+    sections: list[PlacedSection] = []
+    for chainage, design, centre, across, curvature in tracked(list(rows), progress):
+        line = ground.section(centre, across, *_reach(half + options.reach, curvature))
+        section = cross_section(chainage, line, design, template, options.extension)
+        placed = PlacedSection(section, centre, across, curvature, options.peg_names(chainage))
+        sections.append(placed.after(sections[-1]) if sections else placed)
+    if all(each.section.ground is None for each in sections):
+        raise SurveyError(
+            f"No section of {alignment.name or 'the alignment'} is on {ground.name}. Check that "
+            "they share a CRS, and that easting and northing are not swapped."
+        )
+    notes += [*_doubts([each.section for each in sections]), *_method_notes(sections, options)]
+    return Corridor(alignment.name, template, options, tuple(sections), (*ground.notes, *notes))
+
+
+def _reach(distance: float, curvature: float) -> tuple[float, float]:
+    """Return a section's first and last offsets. It stops at the centre of a curve."""
+    inside = min(distance, 1 / abs(curvature)) if curvature else distance
+    return (-distance, inside) if curvature > 0 else (-inside, distance)
+
+
+def _chainages(
+    alignment: Alignment, grading: Grading, options: SectionOptions
+) -> tuple[Array, list[Note]]:
+    profile = grading.profile
+    start = max(alignment.start_chainage, profile.start_chainage)
+    end = min(alignment.end_chainage, profile.end_chainage)
+    spans = (
+        f"The alignment runs from {alignment.start_chainage:.3f} to {alignment.end_chainage:.3f}, "
+        f"and the profile from {profile.start_chainage:.3f} to {profile.end_chainage:.3f}."
+    )
+    first = start if options.first is None else options.first
+    last = end if options.last is None else options.last
+    for chainage in (first, last, *options.extra_chainages):
+        if not start - SAME_CHAINAGE <= chainage <= end + SAME_CHAINAGE:
+            raise SurveyError(
+                f"Chainage {chainage:.3f} is not on both the alignment and its profile. {spans}"
+            )
+    if last < first:
+        raise SurveyError(f"The last chainage, {last:.3f}, comes before the first, {first:.3f}.")
+    if (count := (last - first) / options.interval) > MOST_SECTIONS:
+        raise SurveyError(
+            f"An interval of {options.interval:g} m gives {count:,.0f} sections, over the limit of "
+            f"{MOST_SECTIONS:,}. Use a longer interval or a shorter stretch."
+        )
+    chainages = even_chainages(first, last, options.interval)
+    for chainage in (first, last, *options.extra_chainages):
+        if not (abs(chainages - chainage) <= SAME_CHAINAGE).any():
+            chainages = np.append(chainages, chainage)
+    is_short = (options.first is None and start > alignment.start_chainage + 0.01) or (
+        options.last is None and end < alignment.end_chainage - 0.01
+    )
+    return np.sort(chainages), [warning(f"{spans} Sections stop with the profile.")] * is_short
+
+
+def _doubts(sections: Sequence[Section]) -> Iterator[Note]:
+    def places(chosen: Sequence[Section]) -> str:
+        return listed(f"{each.chainage:.3f}" for each in chosen)
+
+    for fault in dict.fromkeys(each.fault for each in sections if each.fault):
+        yield warning(
+            f"At chainage {places([each for each in sections if each.fault == fault])}: {fault}. "
+            "There is no area there, and no volume to the sections on either side. Survey wider, "
+            "steepen the batter, or follow it further."
+        )
+    extended, doubtful = [], []
+    for each in sections:
+        if any(
+            batter and batter.meets_ground and batter.is_extrapolated
+            for batter in (each.left, each.right)
+        ):
+            extended.append(each)
+        ends = each.design[0][0], each.design[-1][0]
+        if each.ground and each.ground.doubtful_length(*ends) > _DOUBTFUL_LENGTH:
+            doubtful.append(each)
+    if extended:
+        yield warning(
+            f"At chainage {places(extended)} a batter meets ground that was not surveyed, but carried on."
+        )
+    if doubtful:
+        yield warning(
+            f"At chainage {places(doubtful)} the ground is from triangles that bridge a gap in the "
+            "survey or run along its edge. Look at those sections, or set the longest side."
+        )
+
+
+def _method_notes(sections: Sequence[PlacedSection], options: SectionOptions) -> Iterator[Note]:
+    yield Note(
+        f"Volumes come from {counted(len(sections), 'section')}, and miss whatever lies between "
+        "them. Simpson's rule serves where spacings are equal, and end areas elsewhere."
+    )
+    if options.grid:
+        middle = sections[len(sections) // 2]
+        csf = combined_scale_factor(options.grid, middle.centre, middle.section.design_height)
+        yield Note(
+            "Chainages, offsets and volumes are on the grid, as the design is. Volumes on the "
+            f"ground differ by {100 * (1 / csf**2 - 1):+.2f} %."
+        )

@@ -1,0 +1,130 @@
+"""A surface of triangles."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass, field
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+
+from survey_tools.core.arrays import Array
+from survey_tools.core.earthworks import triangles
+from survey_tools.core.earthworks.boxes import TOUCHING, BoxTree
+from survey_tools.core.earthworks.ground import Bounds, GroundLine
+from survey_tools.core.findings import Note
+from survey_tools.core.segments import Position
+
+# A section along the edge of a survey may move this far, in metres, to lie on it.
+NUDGE = 0.01
+# Breaks in the ground that are narrower than this, in metres, are rounding.
+_HAIRLINE = 0.001
+
+
+@dataclass(frozen=True, eq=False)
+class Tin:
+    """Points, and the indexes of the corners of anticlockwise triangles."""
+
+    name: str
+    points: Array = field(repr=False)
+    triangles: Array = field(repr=False)
+    is_doubtful: Array = field(repr=False)
+    """True for a triangle that bridges a gap in the survey."""
+    notes: tuple[Note, ...] = ()
+
+    @cached_property
+    def corners(self) -> Array:
+        """The corners of each triangle."""
+        return self.points[self.triangles]
+
+    @cached_property
+    def tree(self) -> BoxTree:
+        """An index of the triangles."""
+        return BoxTree(self.corners)
+
+    def tin_within(self, bounds: Bounds | None) -> Tin:
+        """Return itself, since its index finds any part quickly."""
+        return self
+
+    def within(self, bounds: Bounds) -> Array:
+        """Return the indexes of the triangles that may reach within bounds."""
+        west, south, east, north = bounds
+        return self.tree.meeting(
+            np.array([[(west, south), (east, south), (east, north), (west, north)]])
+        )
+
+    def heights_at(self, positions: Array) -> Array:
+        """Return the height at each position, or NaN where there is no triangle."""
+        heights = np.full(len(positions), np.nan)
+        for asked, found in self.tree.pairs(positions[:, np.newaxis]):
+            is_on = triangles.holds(self.corners[found], positions[asked])
+            points = positions[asked[is_on], np.newaxis]
+            heights[asked[is_on]] = triangles.heights_on(self.corners[found[is_on]], points)[:, 0]
+        return heights
+
+    def crossings(self, segments: Array) -> triangles.Crossings:
+        """Return where segments touch its triangles."""
+        return triangles.crossings(self.corners, self.tree, segments)
+
+    def drape(self, ring: Array) -> Array:
+        """Return the points at which a line, laid on the surface, changes slope."""
+        segments = np.stack([ring[:-1], ring[1:]], axis=1)
+        found = self.crossings(segments)
+        starts, steps = ring[found.segments], np.diff(ring, axis=0)[found.segments]
+        shares = found.distances / np.hypot(*steps.T)[:, np.newaxis]
+        positions = starts[:, np.newaxis] + shares[..., np.newaxis] * steps[:, np.newaxis]
+        points = np.dstack([positions, found.heights]).reshape(-1, 3)
+        return points[np.argsort((found.segments[:, np.newaxis] + shares).ravel(), kind="stable")]
+
+    def outline(self) -> Any:
+        """Return the area that it covers, as a shapely geometry."""
+        from shapely.geometry import Polygon
+        from shapely.ops import polygonize, unary_union
+
+        count = np.int64(len(self.points))
+        starts, ends = self.triangles.ravel(), self.triangles[:, (1, 2, 0)].ravel()
+        keys, uses = np.unique(
+            np.minimum(starts, ends) * count + np.maximum(starts, ends), return_counts=True
+        )
+        edges = self.points[np.column_stack(np.divmod(keys[uses == 1], count)), :2]
+        faces = list(polygonize(edges.tolist()))
+        if not faces:
+            return Polygon()
+        middles = np.array([face.representative_point().coords[0] for face in faces])
+        is_covered = ~np.isnan(self.heights_at(middles))
+        return unary_union([face for face, covered in zip(faces, is_covered) if covered])
+
+    def section(
+        self, centre: Position, rightwards: Position, left: float, right: float
+    ) -> GroundLine | None:
+        """Return the ground between two offsets along a unit vector; None if `centre` is off it.
+
+        The first row of a survey is its edge, and rounding leaves a section along it half off the
+        surface or on slivers. So a section moves `NUDGE` if that gives more sound ground.
+        """
+        across = np.array(rightwards)
+        ends = np.array(centre) + np.outer((left, right), across)
+        shifts = np.outer((0, NUDGE, -NUDGE), (-across[1], across[0]))
+        found = self.crossings(ends + shifts[:, np.newaxis])
+        lines = [self._ground_line(found, found.segments == index, left) for index in range(3)]
+        sound = [
+            np.ptp(line.offsets) - line.doubtful_length() if line else -np.inf for line in lines
+        ]
+        return lines[int(np.argmax(sound))] if max(sound) > sound[0] + 100 * NUDGE else lines[0]
+
+    def _ground_line(
+        self, found: triangles.Crossings, is_wanted: Array, left: float
+    ) -> GroundLine | None:
+        chosen = np.flatnonzero(is_wanted & (np.diff(found.distances)[:, 0] > TOUCHING))
+        chosen = chosen[np.argsort(found.distances[chosen, 0])]
+        spans = found.distances[chosen] + left
+        at_centre = np.flatnonzero((spans[:, 0] <= _HAIRLINE) & (spans[:, 1] >= -_HAIRLINE))
+        if not at_centre.size:
+            return None
+        is_break = spans[1:, 0] > np.maximum.accumulate(spans[:-1, 1]) + _HAIRLINE
+        stretches = np.r_[0, np.cumsum(is_break)]
+        is_joined = stretches == stretches[at_centre[0]]
+        chosen, spans = chosen[is_joined], spans[is_joined]
+        offsets, first = np.unique(spans.round(6), return_index=True)
+        doubtful = np.unique(spans[self.is_doubtful[found.triangles[chosen]]].round(6), axis=0)
+        return GroundLine(offsets, found.heights[chosen].ravel()[first], doubtful)

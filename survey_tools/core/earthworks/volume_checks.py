@@ -1,0 +1,125 @@
+"""The hand methods that check a volume: grid blocks and contour areas.
+
+Source: Walker & Awange 2018, section 3.9.
+"""
+
+from __future__ import annotations
+
+import math
+from dataclasses import dataclass
+
+import numpy as np
+
+from survey_tools.core.arrays import Array
+from survey_tools.core.earthworks.boundary import Boundary
+from survey_tools.core.earthworks.boxes import TOUCHING
+from survey_tools.core.earthworks.depths import Base, Depths
+from survey_tools.core.earthworks.rules import end_area_volume
+from survey_tools.core.earthworks.tin import Tin
+from survey_tools.core.errors import SurveyError
+
+MOST_BLOCKS = 1_000_000
+MOST_CONTOURS = 1_000
+# The share of a block that is inside the boundary is judged at these places, no two in line.
+_SAMPLES = [((index + 0.5) / 13, (5 * index % 13 + 0.5) / 13) for index in range(13)]
+
+
+@dataclass(frozen=True, eq=False)
+class Blocks:
+    """A grid from the boundary's south-west corner. Arrays are indexed by row and column."""
+
+    spacing: tuple[float, float]
+    origin: tuple[float, float]
+    areas: Array
+    """The area of each block that is inside the boundary and has a depth."""
+    depths: Array
+    """The mean depth at its corners."""
+
+    @property
+    def cut(self) -> float:
+        """The volume of the blocks above the base."""
+        return float((self.areas * np.maximum(self.depths, 0)).sum())
+
+    @property
+    def fill(self) -> float:
+        """The volume of the blocks below it."""
+        return float((self.areas * np.maximum(-self.depths, 0)).sum())
+
+
+def grid_blocks(
+    surface: Tin, base: Base, boundary: Boundary, spacing: tuple[float, float] | None
+) -> Blocks:
+    """Find each block's depth. With no spacing, there are some ten thousand."""
+    west, south, east, north = boundary.bounds
+    extent = np.array([east - west, north - south])
+    if spacing is None:
+        side = one_figure(math.sqrt(max(boundary.shape.area / 10_000, extent.prod() / 100_000)))
+        spacing = side, side
+    columns, rows = np.ceil(extent / spacing - 1e-6).clip(1)
+    if columns * rows > MOST_BLOCKS:
+        raise SurveyError(
+            f"A grid of {spacing[0]:g} m by {spacing[1]:g} m has {columns * rows:,.0f} blocks, over "
+            f"the limit of {MOST_BLOCKS:,}. Use a wider spacing."
+        )
+    nodes = np.dstack(np.meshgrid(np.arange(columns + 1), np.arange(rows + 1))) * spacing + (
+        west,
+        south,
+    )
+    depths = surface.heights_at(nodes.reshape(-1, 2))
+    depths -= base.heights_at(nodes.reshape(-1, 2)) if isinstance(base, Tin) else base
+    depths = depths.reshape(nodes.shape[:2])
+    corners = np.array([depths[:-1, :-1], depths[:-1, 1:], depths[1:, :-1], depths[1:, 1:]])
+    counts = (~np.isnan(corners)).sum(axis=0)
+    starts = nodes[:-1, :-1].reshape(-1, 2)
+    shares = np.mean(
+        [boundary.holds(starts + np.multiply(place, spacing)) for place in _SAMPLES],
+        axis=0,
+    ).reshape(counts.shape)
+    areas = shares * (counts > 0) * spacing[0] * spacing[1]
+    return Blocks(spacing, (west, south), areas, np.nansum(corners, axis=0) / np.maximum(counts, 1))
+
+
+class Contours:
+    """The areas within contours of depth, counted up from the base as batches arrive."""
+
+    def __init__(self, interval: float) -> None:
+        self.interval = interval
+        self.deepest = 0.0
+        self._areas: list[float] = []
+        self._top_area = 0.0
+
+    def add(self, depths: Depths) -> None:
+        """Count more triangles."""
+        deepest = float(depths.high.max(initial=0))
+        if deepest / self.interval > MOST_CONTOURS:
+            raise SurveyError(
+                f"A depth of {deepest:.3f} m has over {MOST_CONTOURS:,} contours at "
+                f"{self.interval:g} m. Give a wider contour interval, or look for a wild height."
+            )
+        if deepest > self.deepest + TOUCHING:
+            self.deepest, self._top_area = deepest, 0.0
+        self._top_area += float(depths.areas[depths.low > self.deepest - TOUCHING].sum())
+        count = math.floor(deepest / self.interval + TOUCHING) + 1
+        self._areas += [0.0] * (count - len(self._areas))
+        for index in range(count):
+            # A flat that lies on a contour is within it, except on the base itself.
+            self._areas[index] += depths.above(max(index * self.interval - TOUCHING, 0))[0]
+
+    def rows(self) -> list[tuple[float, float]]:
+        """Return each contour's depth and area, ending with the deepest point or flat."""
+        if not self.deepest:
+            return []
+        rows = [(index * self.interval, area) for index, area in enumerate(self._areas)]
+        below = [row for row in rows if row[0] < self.deepest - TOUCHING]
+        return [*below, (self.deepest, self._top_area)]
+
+    @property
+    def volume(self) -> float:
+        """The volume by end areas between the contours."""
+        rows = self.rows()
+        return end_area_volume(*zip(*rows)) if rows else 0.0
+
+
+def one_figure(number: float) -> float:
+    """Round to one significant figure."""
+    return float(f"{number:.0e}")

@@ -1,0 +1,22 @@
+from tests.support import EXAMPLES
+
+FOLDER = EXAMPLES / "earthworks"
+
+SAMPLE_RUNS = {
+    "crosssections": lambda: {
+        "ALIGNMENT_FILE": FOLDER / "road_ips.csv",
+        "PROFILE_FILE": FOLDER / "road_profile.csv",
+        "GROUND": str(FOLDER / "road_ground.csv"),
+        "CRS": "EPSG:7850",
+        "WIDTH": 9,
+        "CROSSFALL": -3,
+        "FILL_BATTER": 2,
+        "SWELL": 25,
+    },
+    "volume": lambda: {
+        "INPUT": str(FOLDER / "stockpile.csv"),
+        "CRS": "EPSG:7850",
+        "BASE": 1,
+        "DENSITY": 1.6,
+    },
+}
