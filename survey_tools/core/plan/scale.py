@@ -47,7 +47,9 @@ def site_csf(
         0, Note(f"Ground distance = plane distance / CSF. The CSF is {csf:.8f}, {source}.")
     )
     implied = site.radius[0] * (site.line_scale_factor[0] / csf - 1)
-    if given and not _LOWEST < implied < _HIGHEST:
+    if given == 1:
+        notes.append(warning("With a CSF of 1, the coordinates are taken as ground coordinates."))
+    elif given and not _LOWEST < implied < _HIGHEST:
         notes.append(
             warning(
                 f"A CSF of {csf:.8f} belongs to land at a height of {implied:.0f} m here, where the "

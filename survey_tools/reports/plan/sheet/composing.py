@@ -1,0 +1,301 @@
+"""Composing the sheets: the drawing, enlargements where it is too crowded, and the tables."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from dataclasses import replace
+from itertools import takewhile
+
+from shapely.geometry import Polygon
+
+from survey_tools.core.errors import SurveyError, counted, listed
+from survey_tools.core.findings import Note, warning
+from survey_tools.core.plan import Lot, ParcelKind
+from survey_tools.core.plan.outlines import flattened, position_at
+from survey_tools.core.progress import Progress, stage
+from survey_tools.core.segments import Position
+from survey_tools.reports.geodesy.schedules import Schedule
+from survey_tools.reports.plan.sheet import furniture
+from survey_tools.reports.plan.sheet.drafting import Draft, Duties
+from survey_tools.reports.plan.sheet.furniture import Sheet, body_of
+from survey_tools.reports.plan.sheet.ink import Frame, Label, Pen
+from survey_tools.reports.plan.sheet.subject import Line, Subject
+from survey_tools.reports.plan.sheet.tables import GAP, Ruled, fill_column, natural_widths
+from survey_tools.reports.plan.sheet.views import (
+    Enlargements,
+    Tile,
+    View,
+    overall_view,
+    round_scales,
+    whole_view,
+)
+
+MOST_LINES = 5000
+MOST_SHEETS = 60
+_NARROWEST_PANEL = 86.0
+_PANEL_MARGIN = 3.0
+# A line shorter than this on the paper, in millimetres, has no room for its bearing.
+_SHORT = 14.0
+# A drawing is crowded if this many of its lines, and this share of them, are in tables.
+_CROWD, _CROWDED_SHARE = 30, 0.45
+# This many tabled lines on land that is small on the paper are worth one enlargement.
+_FEW = 5
+_TOO_CROWDED = (
+    f"The plan is too crowded to letter on {MOST_SHEETS} sheets of this size. Choose larger paper, "
+    "or draw part of it at a time."
+)
+
+
+def compose(
+    subject: Subject, size: complex, scale: float | None, progress: Progress
+) -> list[Sheet]:
+    """Draw a plan on pages `size` millimetres across and up, at `scale` or at one that suits."""
+    count = len(subject.lines) + len(subject.marks)
+    if count > MOST_LINES:
+        raise SurveyError(
+            f"The plan has {count:,} lines and marks, over the limit of {MOST_LINES:,}."
+        )
+    body = body_of(size)
+    widths = [
+        sum(natural_widths(each, subject.measure)) + 2 * _PANEL_MARGIN + 1
+        for each in subject.schedules
+    ]
+    panel = max([_NARROWEST_PANEL, *(width for width in widths if width < 0.45 * body.width)])
+    view = overall_view(subject, replace(body, right=body.right - panel), scale)
+    drafts = _drafts(
+        subject, view, replace(body, right=body.right - _NARROWEST_PANEL), scale, progress
+    )
+    sheets: list[Sheet] = []
+    left_over = []
+    for draft in drafts:
+        sheet = Sheet(size, draft)
+        left_over += _fill_panel(sheet, draft, subject, len(drafts) > 1, is_first=not sheets)
+        sheets.append(sheet)
+    while left_over:
+        progress(1)
+        sheets.append(Sheet(size))
+        left_over = _fill_page(sheets[-1], left_over, subject)
+    for number, sheet in enumerate(sheets, 1):
+        furniture.furnish(sheet, subject, number, len(sheets))
+    return sheets
+
+
+def for_cad(
+    subject: Subject, scale: float, progress: Progress
+) -> tuple[Draft, list[Label | Ruled]]:
+    """Draw everything in its true place, lettered for `scale`, with its tables to the right."""
+    for trial in [scale, *reversed(_scales_below(scale))]:
+        draft = Draft(subject, whole_view(subject, trial))
+        draft.draw(_all_duties(subject), progress)
+        if draft.is_complete:
+            frame = draft.view.frame
+            room = Frame(frame.right, -1e6, frame.right + _NARROWEST_PANEL, frame.top)
+            return draft, fill_column(draft.tables, room, subject.measure, may_shrink=True)[0]
+    raise SurveyError("The plan is too crowded to letter for CAD. Draw part of it at a time.")
+
+
+def remarks(drafts: Sequence[Draft], chosen_scale: float | None) -> list[Note]:
+    """Say what was done to make the plan fit."""
+    notes = []
+    if len(drafts) > 1:
+        reason = "is too crowded" if chosen_scale != drafts[1].view.scale else "does not fit"
+        notes.append(
+            Note(
+                f"The plan {reason} on one sheet, so sheet 1 is a key to "
+                f"{counted(len(drafts) - 1, 'enlargement')} at 1:{drafts[1].view.scale:.0f}."
+            )
+        )
+    tabled = sum(len(draft.tabled) for draft in drafts)
+    if tabled:
+        notes.append(Note(f"In tables, for want of room: {counted(tabled, 'line')}."))
+    named = {name for draft in drafts for name, is_named in draft.neighbours.items() if is_named}
+    unnamed = {name for draft in drafts for name in draft.neighbours} - named
+    if unnamed:
+        notes.append(warning(f"There is no room to name the adjoining {listed(sorted(unnamed))}."))
+    return notes
+
+
+def _all_duties(subject: Subject) -> Duties:
+    return Duties(subject.lines, list(subject.lots.lots), list(subject.marks))
+
+
+def _scales_below(scale: float) -> list[float]:
+    return list(takewhile(lambda each: each < scale, round_scales()))
+
+
+def _short_count(lines: Sequence[Line], scale: float) -> int:
+    """Count lines too short to letter, but for those that no enlargement would help."""
+    return sum(_SHORT / 8 < 1000 * line.segment.length / scale < _SHORT for line in lines)
+
+
+def _drafts(
+    subject: Subject, view: View, frame: Frame, chosen: float | None, progress: Progress
+) -> list[Draft]:
+    """Draft the plan in one view if that is legible, or else as a key and enlargements."""
+    if chosen is not None and chosen < view.scale:
+        scales = [chosen]
+    else:
+        whole = _in_one_view(subject, view, frame, stage(progress, 0, 0.3))
+        if whole:
+            return [whole]
+        scales = _enlarging_scales(subject, view, frame)
+    for scale in scales:
+        tiles = Enlargements(frame, scale, subject.land)
+        drafts = _enlarged(subject, view, tiles, stage(progress, 0.3, 1))
+        if all(draft.is_complete for draft in drafts):
+            return drafts
+    raise SurveyError(_TOO_CROWDED)
+
+
+def _in_one_view(subject: Subject, view: View, frame: Frame, progress: Progress) -> Draft | None:
+    """Draft the whole plan, unless so much would go to tables that enlargements serve better."""
+    most_tabled = max(_CROWD, _CROWDED_SHARE * len(subject.lines))
+    if _short_count(subject.lines, view.scale) > most_tabled:
+        return None
+    whole = Draft(subject, view)
+    whole.draw(_all_duties(subject), progress)
+    detail = Enlargements(frame, view.scale / 2, subject.land)
+    on_the_land = sum(
+        detail.tile_of(position_at(line.segment, 0.5)) is not None for line in whole.tabled.values()
+    )
+    is_cramped = len(detail.views) == 1 and on_the_land >= _FEW
+    return whole if whole.is_complete and not is_cramped else None
+
+
+def _enlarging_scales(subject: Subject, view: View, frame: Frame) -> list[float]:
+    """Return scales to try in turn: each is the largest that takes its number of sheets."""
+    boundaries = [line for line in subject.lines if line.pen is Pen.BOUNDARY]
+    by_count = {}
+    for scale in reversed(_scales_below(view.scale / 1.4)):
+        count = len(Enlargements(frame, scale, subject.land).views)
+        if count >= MOST_SHEETS:
+            break
+        by_count[count] = scale
+    scales = sorted(by_count.values(), reverse=True)
+    most_tabled = max(_FEW, _CROWDED_SHARE / 2 * len(boundaries))
+    return [each for each in scales if _short_count(boundaries, each) <= most_tabled] or scales[-1:]
+
+
+def _enlarged(subject: Subject, view: View, tiles: Enlargements, progress: Progress) -> list[Draft]:
+    """Draft a key and its enlargements, stopping at the first that is not complete."""
+    drafts = [_key(subject, view, tiles, stage(progress, 0, 0.2))]
+    duties = _shared_duties(subject, view, tiles)
+    for index, tile in enumerate(tiles.views):
+        if not drafts[-1].is_complete:
+            break
+        drafts.append(Draft(subject, tiles.views[tile], 1 + sum(len(e.tabled) for e in drafts)))
+        share = 0.8 / len(tiles.views)
+        drafts[-1].draw(
+            duties[tile], stage(progress, 0.2 + index * share, 0.2 + (index + 1) * share)
+        )
+    return drafts
+
+
+def _key(subject: Subject, view: View, tiles: Enlargements, progress: Progress) -> Draft:
+    """Draft the key, adding enlargements of the surrounds wherever they crowd it."""
+    while len(tiles.views) < MOST_SHEETS:
+        duties = _shared_duties(subject, view, tiles)[None]
+        insets = [
+            (f"SHEET {number}", view.on_the_paper(tiles.extent(tile)))
+            for number, tile in enumerate(tiles.views, 2)
+        ]
+        key = Draft(subject, view)
+        key.draw(duties, progress, insets)
+        tabled = [
+            position_at(e.segment, 0.5) for e in key.tabled.values() if not _suits_key(e, view)
+        ]
+        if tiles.extend(tabled, 2 * _FEW):
+            continue
+        marks = [e.mark.position for e in duties.marks if not view.is_drawn_in(e.mark.position)]
+        if key.is_complete or not tiles.extend([*tabled, *marks]):
+            return key
+    raise SurveyError(_TOO_CROWDED)
+
+
+def _shared_duties(subject: Subject, view: View, tiles: Enlargements) -> dict[Tile | None, Duties]:
+    """Give each line, lot and mark to the enlargement that holds it, or else to the key (None)."""
+    duties = {tile: Duties([], [], []) for tile in (None, *tiles.views)}
+    for line in subject.lines:
+        tile = None if _suits_key(line, view) else tiles.tile_of(position_at(line.segment, 0.5))
+        duties[tile].lines.append(line)
+    for lot in subject.lots.lots:
+        duties[tiles.tile_of(_within(lot))].lots.append(lot)
+    for record in subject.marks:
+        duties[tiles.tile_of(record.mark.position)].marks.append(record)
+    return duties
+
+
+def _suits_key(line: Line, view: View) -> bool:
+    if line.pen is not Pen.CONNECTION:
+        return line.pen is Pen.DATUM
+    ends = line.segment.start, line.segment.end
+    return any(map(view.is_drawn_in, ends)) or view.drawn(line.segment).length > 4 * _SHORT
+
+
+def _within(lot: Lot) -> Position:
+    """Return a position inside a lot, or on it if it is not valid."""
+    outline = flattened(lot.parcel.rings[0], 0.05)
+    if lot.ground_area is None:
+        return outline[0]
+    point = Polygon(outline).representative_point()
+    return point.x, point.y
+
+
+def _fill_panel(
+    sheet: Sheet, draft: Draft, subject: Subject, is_enlarged: bool, is_first: bool
+) -> list[Schedule]:
+    """Fill the column beside a drawing, and return the tables that it has no room for."""
+    panel = replace(body_of(sheet.size), left=draft.view.frame.right).inset(_PANEL_MARGIN)
+    stamp, room = furniture.stamp(subject, panel)
+    legend, room = furniture.legend(draft, room)
+    tables = [*(subject.schedules if is_first else ()), *draft.tables]
+    texts = _notes(subject, draft, is_enlarged) if is_first else ["See sheet 1 for the notes."]
+    for more in ([], ["The tables go on to the last sheets."]):
+        notes, above = furniture.notes([*texts, *more], subject, room)
+        ink, left_over = fill_column(tables, above, subject.measure)
+        if not left_over:
+            break
+    if above.height < -GAP:
+        raise SurveyError(
+            "The notes do not fit on the sheet. Shorten them, or choose larger paper."
+        )
+    sheet.ink += [*stamp, *ink, *notes, *legend]
+    return left_over
+
+
+def _notes(subject: Subject, draft: Draft, is_enlarged: bool) -> list[str]:
+    conditional = {
+        "Marks noted 'not to scale' are drawn closer than they are. Their dimensions are true.": (
+            draft.view.drawn_in
+        ),
+        "Lines and marks within the dotted limits are detailed on the sheets named there.": is_enlarged,
+        "Easements are dimensioned in italics.": any(e.pen is Pen.EASEMENT for e in subject.lines),
+        "A ringed number refers to the table of short lines or curves.": draft.tabled
+        or is_enlarged,
+    }
+    easements = [
+        f"({parcel.name}) {parcel.description}"
+        for parcel in (*(lot.parcel for lot in subject.lots.lots), *subject.adjoining)
+        if parcel.kind is ParcelKind.EASEMENT and parcel.description
+    ]
+    return [*subject.notes, *(text for text, holds in conditional.items() if holds), *easements]
+
+
+def _fill_page(sheet: Sheet, tables: list[Schedule], subject: Subject) -> list[Schedule]:
+    """Fill a page with columns of tables, and return those that it has no room for."""
+    page = body_of(sheet.size).inset(_PANEL_MARGIN + 1)
+    left = page.left
+    while tables:
+        needed = min(
+            page.width, max(_NARROWEST_PANEL, sum(natural_widths(tables[0], subject.measure)))
+        )
+        if left + needed > page.right + 1e-6:
+            break
+        room = replace(page, left=left, right=left + needed + 1e-6)
+        if left == page.left:
+            stamp, room = furniture.stamp(subject, room)
+            sheet.ink += stamp
+        ink, tables = fill_column(tables, room, subject.measure, may_shrink=needed == page.width)
+        sheet.ink += ink
+        left = room.right + 2 * GAP
+    return tables

@@ -1,0 +1,69 @@
+"""A drawing and its tables as DXF."""
+
+from __future__ import annotations
+
+import cmath
+import math
+from collections.abc import Iterator, Sequence
+from itertools import accumulate
+
+from survey_tools.core.marks import Mark
+from survey_tools.formats.plan.dxf import Dxf
+from survey_tools.reports.plan.sheet.drafting import Draft
+from survey_tools.reports.plan.sheet.furniture import Ink
+from survey_tools.reports.plan.sheet.ink import CAPITAL_HEIGHT, Label, Marker, Pen, Stroke, Text
+from survey_tools.reports.plan.sheet.tables import Ruled
+
+# The directions of a shape's corners in degrees, and their distance as a share of its size.
+_CORNERS = {
+    "square": ((45, 135, 225, 315, 45), math.sqrt(0.5)),
+    "triangle": ((90, 210, 330, 90), 0.5),
+}
+
+
+def write_dxf(
+    path: str, draft: Draft, tables: Sequence[Ink], marks: Sequence[Mark], unit: float
+) -> None:
+    """Write a drawing at its true coordinates, with a point at each mark."""
+    view, drawing = draft.view, draft.drawing
+    to_metres = view.scale / 1000
+    dxf = Dxf(unit, {pen.name: [to_metres * e for e in pen.dashes] for pen in Pen if pen.dashes})
+    for stroke in drawing.strokes:
+        for segment in stroke.segments:
+            dxf.segment(stroke.pen.name, view.on_the_grid(segment))
+    for mark in marks:
+        dxf.point("MARKS", (mark.easting, mark.northing), mark.height)
+    for marker in drawing.markers:
+        _add_symbol(dxf, marker, draft)
+    for text in (*drawing.texts, *_table_texts(tables)):
+        height = CAPITAL_HEIGHT * text.font.size * to_metres
+        angle = math.degrees(cmath.phase(text.along))
+        dxf.text(text.layer, text.text, view.position(text.baseline), height, angle)
+    dxf.save(path)
+
+
+def _add_symbol(dxf: Dxf, marker: Marker, draft: Draft) -> None:
+    view = draft.view
+    for shape in marker.shapes:
+        if shape.name not in _CORNERS:
+            dxf.circle(marker.layer, view.position(marker.centre), shape.size * view.scale / 2000)
+            continue
+        directions, share = _CORNERS[shape.name]
+        corners = [
+            marker.centre + cmath.rect(share * shape.size, math.radians(e)) for e in directions
+        ]
+        for side in Stroke.through(corners, Pen.RULE).segments:
+            dxf.segment(marker.layer, view.on_the_grid(side))
+
+
+def _table_texts(tables: Sequence[Ink]) -> Iterator[Text]:
+    for ink in tables:
+        if isinstance(ink, Label):
+            yield Text(" ".join(ink.lines), ink.font, ink.frame.centre, layer="TABLES")
+        elif isinstance(ink, Ruled):
+            lefts = list(accumulate(ink.widths, initial=ink.frame.left))
+            for number, row in enumerate(ink.rows):
+                up = ink.frame.top - (number + 0.5) * ink.frame.height / len(ink.rows)
+                for cell, left, width in zip(row, lefts, ink.widths):
+                    if cell:
+                        yield Text(cell, ink.font, complex(left + width / 2, up), layer="TABLES")

@@ -1,0 +1,244 @@
+"""The sheets as a QGIS print layout, and the layout as a PDF. All of it is for the main thread."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from itertools import chain, count
+from pathlib import Path
+from tempfile import TemporaryFile
+from typing import Any
+
+from qgis.core import (
+    Qgis,
+    QgsCoordinateReferenceSystem,
+    QgsLayoutExporter,
+    QgsLayoutFrame,
+    QgsLayoutItemLabel,
+    QgsLayoutItemManualTable,
+    QgsLayoutItemMap,
+    QgsLayoutItemMarker,
+    QgsLayoutItemPage,
+    QgsLayoutItemPolygon,
+    QgsLayoutItemPolyline,
+    QgsLayoutItemScaleBar,
+    QgsLayoutPoint,
+    QgsLayoutSize,
+    QgsPrintLayout,
+    QgsProject,
+    QgsRectangle,
+    QgsTableCell,
+    QgsUnitTypes,
+)
+from qgis.PyQt.QtCore import QPointF, QRectF, Qt
+from qgis.PyQt.QtGui import QPolygonF
+
+from survey_tools.core.errors import SurveyError
+from survey_tools.reports.plan.sheet.drafting import Draft
+from survey_tools.reports.plan.sheet.furniture import Area, ScaleBar, Sheet
+from survey_tools.reports.plan.sheet.ink import Font, Frame, Label, Marker, Pen, Stroke
+from survey_tools.reports.plan.sheet.tables import CELL_MARGIN, Ruled
+from survey_tools.toolbox.plan import layout_ink
+from survey_tools.toolbox.plan.layout_drawing import drawing_layer
+
+# QGIS rounds the size of text to whole dots, even in a vector PDF.
+_DOTS_PER_INCH = 600
+_RULING = 0.15
+
+
+def publish(
+    title: str,
+    sheets: Sequence[Sheet],
+    crs: QgsCoordinateReferenceSystem,
+    unit: float,
+    pdf: str | None,
+    project: QgsProject,
+) -> str:
+    """Add the layout to a project, and write it as a PDF if there is a path. Return its name."""
+    layout = _add_layout(project, title, sheets, crs, unit)
+    if pdf:
+        _export_pdf(layout, pdf)
+    return str(layout.name())
+
+
+def refuse_unwritable(path: str) -> None:
+    """Refuse a PDF that cannot be written, while a refusal can still stop a model."""
+    file = Path(path)
+    try:
+        file.parent.mkdir(parents=True, exist_ok=True)
+        with file.open("ab") if file.exists() else TemporaryFile(dir=file.parent):
+            return
+    except OSError as error:
+        raise SurveyError(
+            f"{file} cannot be written: {error.strerror}. If another program has it open, close it."
+        ) from None
+
+
+def _add_layout(
+    project: QgsProject,
+    title: str,
+    sheets: Sequence[Sheet],
+    crs: QgsCoordinateReferenceSystem,
+    unit: float,
+) -> QgsPrintLayout:
+    """Add a layout and its drawings to a project, under a name that no other layout has."""
+    manager = project.layoutManager()
+    names = (title if number == 1 else f"{title} ({number})" for number in count(1))
+    layout = QgsPrintLayout(project)
+    layout.setName(next(name for name in names if manager.layoutByName(name) is None))
+    layout.renderContext().setDpi(_DOTS_PER_INCH)
+    layout.renderContext().setTextRenderFormat(Qgis.TextRenderFormat.AlwaysText)
+    # These are what the layout designer's own export starts from.
+    layout.setCustomProperty("forceVector", True)
+    layout.setCustomProperty("pdfTextFormat", 1)
+    layout.undoStack().blockCommands(True)
+    for sheet in sheets:
+        page = _Page(layout, sheet.size)
+        if sheet.draft:
+            page.add_map(sheet.draft, crs, unit)
+        for ink in sheet.ink:
+            page.add(ink)
+    layout.undoStack().blockCommands(False)
+    manager.addLayout(layout)
+    return layout
+
+
+def _export_pdf(layout: QgsPrintLayout, path: str) -> None:
+    """Write a vector PDF whose text is text, replacing the file only when all is written."""
+    settings = QgsLayoutExporter.PdfExportSettings()
+    settings.dpi = _DOTS_PER_INCH
+    settings.forceVectorOutput = True
+    settings.simplifyGeometries = False
+    settings.textRenderFormat = Qgis.TextRenderFormat.AlwaysText
+    settings.appendGeoreference = layout.referenceMap().crs().isValid()
+    partial = Path(f"{path}.partial.pdf")
+    try:
+        outcome = QgsLayoutExporter(layout).exportToPdf(str(partial), settings)
+        if outcome != QgsLayoutExporter.ExportResult.Success:
+            raise SurveyError(f"{path} cannot be written. Check that its disk has room.")
+        partial.replace(path)
+    except OSError as error:
+        raise SurveyError(f"{path} cannot be written: {error.strerror}.") from None
+    finally:
+        partial.unlink(missing_ok=True)
+
+
+class _Page:
+    """A page that is being filled. A layout counts down from the top of its first page."""
+
+    def __init__(self, layout: QgsPrintLayout, size: complex) -> None:
+        self._layout = layout
+        page = QgsLayoutItemPage(layout)
+        page.setPageSize(QgsLayoutSize(size.real, size.imag))
+        layout.pageCollection().addPage(page)
+        self._number = layout.pageCollection().pageCount()
+        self._foot = page.pos().y() + size.imag
+        self._map: QgsLayoutItemMap | None = None
+
+    def add_map(self, draft: Draft, crs: QgsCoordinateReferenceSystem, unit: float) -> None:
+        name = f"{self._layout.name()}, sheet {self._number}"
+        layer = drawing_layer(name, draft, crs, unit)
+        project = self._layout.project()
+        project.addMapLayer(layer)
+        corners = (draft.view.position(draft.view.frame.corners[index]) for index in (0, 2))
+        item = self._map = QgsLayoutItemMap(self._layout)
+        item.setId(f"Drawing of sheet {self._number}")
+        item.attemptSetSceneRect(self._rectangle(draft.view.frame))
+        item.setCrs(crs)
+        item.setLayers([layer])
+        item.setKeepLayerSet(True)
+        item.setBackgroundEnabled(False)
+        item.setDrawAnnotations(False)
+        item.zoomToExtent(QgsRectangle(*(value / unit for corner in corners for value in corner)))
+        self._layout.addLayoutItem(item)
+        if self._number == 1:
+            self._layout.setReferenceMap(item)
+
+    def add(self, ink: Any) -> None:
+        makers = {
+            Label: self._label,
+            Ruled: self._table,
+            Stroke: self._stroke,
+            Marker: self._marker,
+            Area: self._area,
+            ScaleBar: self._scale_bar,
+        }
+        makers[type(ink)](ink)  # type: ignore[operator]
+
+    def _point(self, place: complex) -> QPointF:
+        return QPointF(place.real, self._foot - place.imag)
+
+    def _rectangle(self, frame: Frame) -> QRectF:
+        return QRectF(frame.left, self._foot - frame.top, frame.width, frame.height)
+
+    def _label(self, label: Label) -> None:
+        item = QgsLayoutItemLabel(self._layout)
+        item.setText(layout_ink.literal("\n".join(label.lines)))
+        if Qgis.QGIS_VERSION_INT >= 32400:
+            item.setTextFormat(layout_ink.text_format(label.font))
+        else:
+            item.setFont(layout_ink.qt_font(label.font))
+        flags = Qt.AlignmentFlag
+        item.setHAlign(flags.AlignHCenter if label.is_centred else flags.AlignLeft)
+        item.setVAlign(flags.AlignTop)
+        item.setMargin(0)
+        item.attemptSetSceneRect(self._rectangle(label.frame))
+        self._layout.addLayoutItem(item)
+
+    def _table(self, ruled: Ruled) -> None:
+        table = QgsLayoutItemManualTable.create(self._layout)
+        self._layout.addMultiFrame(table)
+        table.setContentTextFormat(layout_ink.text_format(ruled.font))
+        table.setCellMargin(CELL_MARGIN)
+        table.setGridStrokeWidth(_RULING)
+        bold = layout_ink.text_format(ruled.font._replace(bold=True))
+        cells = [list(map(QgsTableCell, row)) for row in ruled.rows]
+        for cell in cells[0]:
+            cell.setTextFormat(bold)
+        for cell in chain.from_iterable(cells):
+            cell.setHorizontalAlignment(Qt.AlignmentFlag.AlignHCenter)
+        table.setTableContents(cells)
+        padding = 2 * CELL_MARGIN + _RULING
+        table.setColumnWidths([width - padding for width in ruled.widths])
+        table.setRowHeights([ruled.frame.height / len(cells) - padding] * len(cells))
+        frame = QgsLayoutFrame(self._layout, table)
+        # A row that missed the frame by a hair would be left out in silence.
+        frame.attemptSetSceneRect(self._rectangle(ruled.frame).adjusted(0, 0, _RULING, 0.9))
+        table.addFrame(frame)
+
+    def _stroke(self, stroke: Stroke) -> None:
+        positions = [stroke.segments[0].start, *(each.end for each in stroke.segments)]
+        points = QPolygonF([self._point(complex(*each)) for each in positions])
+        item = QgsLayoutItemPolyline(points, self._layout)
+        item.setSymbol(layout_ink.line_symbol(stroke.pen))
+        # Or a rule round a cell would be picked in place of the text within it.
+        item.setLocked(True)
+        self._layout.addLayoutItem(item)
+
+    def _marker(self, marker: Marker) -> None:
+        item = QgsLayoutItemMarker(self._layout)
+        item.setSymbol(layout_ink.marker_symbol(marker.shapes))
+        item.attemptMove(QgsLayoutPoint(self._point(marker.centre)))
+        self._layout.addLayoutItem(item)
+
+    def _area(self, area: Area) -> None:
+        item = QgsLayoutItemPolygon(QPolygonF(list(map(self._point, area.corners))), self._layout)
+        item.setSymbol(layout_ink.fill_symbol(area.is_solid, area.pen))
+        self._layout.addLayoutItem(item)
+
+    def _scale_bar(self, bar: ScaleBar) -> None:
+        item = QgsLayoutItemScaleBar(self._layout)
+        item.setLinkedMap(self._map)
+        # In the map's own unit the bar measures the grid, whatever the project's ellipsoid.
+        item.setUnits(QgsUnitTypes.DistanceUnit.DistanceUnknownUnit)
+        item.setUnitLabel("")
+        item.setUnitsPerSegment(bar.step)
+        item.setNumberOfSegments(bar.steps)
+        item.setNumberOfSegmentsLeft(0)
+        item.setHeight(1.6)
+        item.setLabelBarSpace(1)
+        item.setTextFormat(layout_ink.text_format(Font(2.3)))
+        item.setLineSymbol(layout_ink.line_symbol(Pen.RULE))
+        self._layout.addLayoutItem(item)
+        item.resizeToMinimumWidth()
+        corner = complex(bar.frame.centre.real - item.rect().width() / 2, bar.frame.top)
+        item.attemptMove(QgsLayoutPoint(self._point(corner)))

@@ -1,0 +1,92 @@
+"""The parameters that say what a plan shows."""
+
+from __future__ import annotations
+
+from survey_tools.toolbox.base.parameters import (
+    ANGLE_FORMAT,
+    ANY_TABLE,
+    LINES,
+    POINTS,
+    POLYGONS,
+    FieldName,
+    Flag,
+    Source,
+    Text,
+)
+from survey_tools.toolbox.plan.lot_inputs import CSF, LOT_OPTIONS
+from survey_tools.toolbox.shared.marks import MarkFields
+
+LOTS = Source(
+    "LOTS",
+    "Lots",
+    "Polygons, all to be dimensioned. A 'class' of Easement is drawn dashed.",
+    POLYGONS,
+)
+MARKS = Source(
+    "MARKS",
+    "Marks",
+    "Points, each named on the drawing and listed in the coordinate schedule. The code or the name "
+    "chooses the symbol: PM, SSM, TS, RM, GIP, PEG, STN and the like.",
+    POINTS,
+).optional()
+TITLE = Text("TITLE", "Title", "For the title block, and the layout's name.", "Plan of survey")
+DATUM_FROM = Text(
+    "DATUM_FROM", "Datum line from mark (X)", "The name of one of the marks."
+).optional()
+DATUM_TO = Text(
+    "DATUM_TO", "Datum line to mark (Y)", "The name of another of the marks."
+).optional()
+CONNECTIONS = Source(
+    "CONNECTIONS",
+    "Connections",
+    "Lines to dimension from their coordinates, such as a traverse's legs, or a table of marks' "
+    "names in from_name and to_name.",
+    ANY_TABLE,
+).optional()
+ADJOINING = Source(
+    "ADJOINING",
+    "Adjoining lots and roads",
+    "Drawn thin and named, but not dimensioned. A 'class' of Road is lettered along its length.",
+    POLYGONS,
+    LINES,
+).optional()
+MEASURED = Source(
+    "MEASURED",
+    "Measured lines",
+    "Lines between marks, such as a traverse's legs, for the GNSS validation schedule.",
+    ANY_TABLE,
+).optional()
+CLOSURE_PASSED = Flag(
+    "CLOSURE_PASSED",
+    "The survey closed",
+    "In a model, give it a traverse's or an adjustment's PASSED. If false, every sheet is stamped.",
+    True,
+)
+LOCALITY = Text("LOCALITY", "Locality", "For the title block.").optional()
+SURVEYOR = Text("SURVEYOR", "Surveyor", "For the title block.").optional()
+REFERENCE = Text("REFERENCE", "Surveyor's reference", "For the title block.").optional()
+SURVEY_DATE = Text("SURVEY_DATE", "Date of survey", "For the title block, as typed.").optional()
+DATE = Text(
+    "DATE",
+    "Date of the coordinates",
+    "For the coordinate schedule. Left empty, it is the marks' own.",
+).optional()
+NOTES = Text(
+    "NOTES", "Notes", "Each line is one more note on the sheet.", multiline=True
+).optional()
+LOT_FIELD = FieldName(
+    "LOT_FIELD",
+    "Lot number field",
+    "Needed only if the number is not in a field with one of the usual names.",
+    LOTS.key,
+).optional()
+MARK_FIELDS = MarkFields(MARKS.key, title="Mark")
+
+MAIN = (LOTS, MARKS, CSF, TITLE, DATUM_FROM, DATUM_TO, CONNECTIONS, ADJOINING)
+OPTIONS = (
+    *(each.advanced() for each in (LOCALITY, SURVEYOR, REFERENCE, SURVEY_DATE, DATE, NOTES)),
+    *(each.advanced() for each in (MEASURED, CLOSURE_PASSED, LOT_FIELD)),
+    *MARK_FIELDS.parameters,
+    *LOT_OPTIONS,
+    ANGLE_FORMAT,
+)

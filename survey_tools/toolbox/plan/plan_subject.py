@@ -1,0 +1,154 @@
+"""Reading what a plan shows."""
+
+from __future__ import annotations
+
+from qgis.core import QgsWkbTypes
+
+from survey_tools import core, formats
+from survey_tools.core.errors import SurveyError, located
+from survey_tools.core.findings import Note, none_failed, warning
+from survey_tools.core.segments import Position, Segment
+from survey_tools.formats.table import Column
+from survey_tools.reports.geodesy.schedules import coordinate_schedule, date_of, validation_schedule
+from survey_tools.reports.plan import sheet
+from survey_tools.reports.plan.sheet import statements
+from survey_tools.reports.plan.wording import Wording
+from survey_tools.toolbox.base import shapes
+from survey_tools.toolbox.base.job import Job
+from survey_tools.toolbox.base.layers import require_same_crs
+from survey_tools.toolbox.plan import plan_inputs as inputs
+from survey_tools.toolbox.plan.layout_ink import Ruler
+from survey_tools.toolbox.plan.lot_inputs import CSF, TOLERANCE, dimension_layer, read_parcels
+from survey_tools.toolbox.shared.crs import use_crs_of
+from survey_tools.toolbox.shared.heights import read_height_system
+from survey_tools.toolbox.shared.marks import read_marks
+from survey_tools.toolbox.shared.schedules import read_mark_records, read_measured_lines
+
+_BLANK = "_" * 8
+_END_COLUMNS = (Column("from_name", ("from",), True), Column("to_name", ("to",), True))
+
+
+def read_subject(job: Job) -> sheet.Subject:
+    """Read the layers, dimension them, and log the checks."""
+    use_crs_of(job, job[inputs.LOTS])
+    records = _read_records(job)
+    marks = [each.mark for each in records]
+    names = core.geodesy.MarkNames(marks)
+    lots = dimension_layer(job, job[inputs.LOTS], job[inputs.LOT_FIELD], marks)
+    datum = _read_datum_line(job, names, lots.csf)
+    comparisons = _read_comparisons(job, datum)
+    validation = list(map(core.plan.validation_check, comparisons))
+    job.judge([*lots.checks, *validation])
+
+    shown = [each.segment for each in lots.boundaries]
+    shown += [Segment(datum.start.position, datum.end.position)] if datum else []
+    connections = job.compute(
+        core.plan.dimension_connections,
+        _read_connections(job, names),
+        shown,
+        lots.csf,
+        job[TOLERANCE],
+    )
+    schedules = []
+    if records:
+        date = job[inputs.DATE] or date_of(records) or _BLANK
+        schedules.append(coordinate_schedule(records, job.grid, lots.csf, date))
+    if datum and comparisons:
+        schedules.append(validation_schedule(datum, comparisons, records, job.unit))
+
+    wording = Wording(lots.rounding, job.unit)
+    details = inputs.LOCALITY, inputs.SURVEYOR, inputs.REFERENCE, inputs.SURVEY_DATE
+    typed_notes = [line for line in (job[inputs.NOTES] or "").splitlines() if line.strip()]
+    return sheet.Subject(
+        lots,
+        wording,
+        Ruler(),
+        sheet.TitleBlock(
+            job[inputs.TITLE] or inputs.TITLE.default, *(job[e] or "" for e in details)
+        ),
+        statements.meridian(job.grid),
+        records,
+        connections,
+        _read_adjoining(job, lots),
+        datum,
+        schedules,
+        [*statements.standard_notes(job.grid, lots, datum, wording), *typed_notes],
+        statements.stamp(lots, job[inputs.CLOSURE_PASSED], none_failed(validation)),
+    )
+
+
+def _read_records(job: Job) -> list[core.geodesy.MarkRecord]:
+    layer = job[inputs.MARKS]
+    if layer is None or not layer.features:
+        return []
+    return read_mark_records(job, layer, read_marks(job, layer, inputs.MARK_FIELDS))
+
+
+def _read_datum_line(
+    job: Job, names: core.geodesy.MarkNames, csf: float
+) -> core.geodesy.Join | None:
+    if not (job[inputs.DATUM_FROM] or job[inputs.DATUM_TO] or job[inputs.MEASURED]):
+        job.log(Note("No datum line was named, so the plan shows none."))
+        return None
+    job.required(inputs.MARKS, "A datum line joins two of them.")
+    reason = "A datum line, and any measurement of it, needs both of its marks."
+    ends = [names.find(job.required(each, reason)) for each in (inputs.DATUM_FROM, inputs.DATUM_TO)]
+    # The line may reach well beyond the land, so it has its own CSF unless one is adopted.
+    has_own = job.grid and job[CSF] is None and all(each.height is not None for each in ends)
+    scaling = core.geodesy.Scaling(read_height_system(job), adopted_csf=None if has_own else csf)
+    datum, notes = job.compute(core.geodesy.join_apart, job.grid, ends[0], ends[1], scaling)
+    if has_own:
+        job.log(*notes, Note(f"The datum line has its own CSF, {datum.line.csf:.8f}."))
+    return datum
+
+
+def _read_comparisons(job: Job, datum: core.geodesy.Join | None) -> list[core.geodesy.Comparison]:
+    layer = job[inputs.MEASURED]
+    if layer is None or datum is None:
+        return []
+    comparisons = core.geodesy.MeasuredLines(read_measured_lines(job, layer)).compare(datum)
+    if not comparisons:
+        ends = f"{datum.from_name} to {datum.to_name}"
+        job.log(
+            warning(f"No lines of {layer.name} join {ends}, so there is no validation schedule.")
+        )
+    return comparisons
+
+
+def _read_adjoining(job: Job, lots: core.plan.DimensionedLots) -> list[core.plan.Parcel]:
+    layer = job[inputs.ADJOINING]
+    if layer is None:
+        return []
+
+    def outline(parcel: core.plan.Parcel) -> frozenset[Position]:
+        return frozenset(side.start for side in parcel.segments())
+
+    # A layer of the whole neighbourhood holds the plan's own lots too.
+    own = {outline(lot.parcel) for lot in lots.lots}
+    return [each for each in read_parcels(job, layer, numbered=False) if outline(each) not in own]
+
+
+def _read_connections(job: Job, names: core.geodesy.MarkNames) -> list[Segment]:
+    layer = job[inputs.CONNECTIONS]
+    if layer is None:
+        return []
+    if not layer.has_geometry:
+        job.required(inputs.MARKS, f"{layer.name} names its lines by their marks.")
+        rows = formats.table.find_table(layer.sheet(), _END_COLUMNS).rows
+        return [_between_marks(row, names) for row in rows]
+    require_same_crs(job.crs, layer.crs, layer.name)
+    if QgsWkbTypes.geometryType(layer.geometry_type) == QgsWkbTypes.GeometryType.PointGeometry:
+        raise SurveyError(f"{layer.name} holds points. Give the connections as lines.")
+    segments = []
+    for feature in layer.features:
+        if feature.geometry().isEmpty():
+            raise SurveyError(f"{layer.place(feature)} has no line. Draw it, or leave it out.")
+        parts = shapes.parts_of(feature.geometry(), job.unit)
+        segments += [each for part in parts for ring in part for each in ring]
+    return segments
+
+
+def _between_marks(row: formats.table.Row, names: core.geodesy.MarkNames) -> Segment:
+    with located(row.place):
+        ends = [names.find(row.text(column.name)) for column in _END_COLUMNS]
+    return Segment(ends[0].position, ends[1].position)

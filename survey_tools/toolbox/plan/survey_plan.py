@@ -1,0 +1,112 @@
+"""The `surveyplan` algorithm."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from functools import partial
+from typing import Any
+
+from qgis.core import QgsProcessingContext, QgsProcessingFeedback, QgsProject
+from qgis.PyQt.QtCore import QThread
+
+from survey_tools.core.errors import SurveyError, counted
+from survey_tools.core.progress import stage
+from survey_tools.reports.fields import Kind
+from survey_tools.toolbox.base.algorithm import Group, SurveyAlgorithm
+from survey_tools.toolbox.base.job import Job
+from survey_tools.toolbox.base.outputs import PASSED, FileOutput, ValueOutput
+from survey_tools.toolbox.base.parameters import Choice, Count
+from survey_tools.toolbox.plan import plan_inputs
+
+# Millimetres across and up.
+_PAPERS = {"A4": 297 + 210j, "A3": 420 + 297j, "A2": 594 + 420j, "A1": 841 + 594j}
+
+PAPER = Choice("PAPER", "Paper", "The sheets are landscape.", list(_PAPERS), default=1)
+SCALE = Count(
+    "SCALE",
+    "Scale, 1 to",
+    "Left empty, it is the largest round scale that fits. Land that does not fit at this scale "
+    "is drawn on several sheets.",
+    minimum=10,
+    maximum=1_000_000,
+).optional()
+
+OUTPUT = FileOutput(
+    "OUTPUT", "Plan", "A vector PDF whose first sheet is georeferenced.", "PDF files (*.pdf)"
+)
+DXF = FileOutput(
+    "DXF",
+    "Drawing for CAD",
+    "Boundaries, dimensions and marks at their true coordinates, with arcs as arcs.",
+    "DXF files (*.dxf)",
+    by_default=False,
+)
+PLAN_SCALE = ValueOutput("PLAN_SCALE", "Scale of the first sheet", "The N of 1:N.")
+SHEETS = ValueOutput("SHEETS", "Number of sheets", "With enlargements and tables.", Kind.INTEGER)
+
+
+class SurveyPlan(SurveyAlgorithm):
+    """Draws a plan of lots, marks and connections, as a PDF and as a layout in the project.
+
+    No dimension is dropped or overprinted. One with no room goes to a table under a number, a
+    crowded plan gains enlargements, and long tables go on to another sheet. Distant marks are drawn
+    in at the edge and noted 'not to scale'.
+
+    To edit the draft, open its layout. The drawing is an annotation layer, whose text is moved
+    with 'Modify Annotations'. The plan claims no compliance with any regulation.
+    """
+
+    key = "surveyplan"
+    title = "Survey plan"
+    toolbox_group = Group.PLAN
+    search_tags = ("layout", "pdf", "dxf", "deposited plan", "subdivision", "drafting", "sheet")
+    inputs = (*plan_inputs.MAIN, PAPER, SCALE.advanced(), *plan_inputs.OPTIONS)
+    outputs = (OUTPUT, DXF, PLAN_SCALE, SHEETS, PASSED)
+
+    def __init__(self) -> None:
+        super().__init__()
+        self._publish: Callable[[QgsProject], str] | None = None
+
+    def perform(self, job: Job) -> None:
+        # These load shapely, which QGIS's start must not wait for.
+        from survey_tools.reports.plan import sheet
+        from survey_tools.toolbox.plan import cad, layout, plan_subject
+
+        subject = plan_subject.read_subject(job)
+        pdf, dxf = job.path(OUTPUT), job.path(DXF)
+        if pdf:
+            layout.refuse_unwritable(pdf)
+        paper = list(_PAPERS.values())[job[PAPER]]
+
+        # Qt measures the text, so this stays on Qt's thread. It needs no pyproj.
+        sheets = sheet.compose(subject, paper, job[SCALE], stage(job.progress, 0, 0.7))
+
+        drafts = [each.draft for each in sheets if each.draft]
+        job.say(f"Drew {counted(len(sheets), 'sheet')}, the first at 1:{drafts[0].view.scale:.0f}.")
+        job.log(*sheet.remarks(drafts, job[SCALE]))
+        job.set(PASSED, not subject.stamp)
+        job.set(PLAN_SCALE, drafts[0].view.scale)
+        job.set(SHEETS, len(sheets))
+        if dxf:
+            draft, tables = sheet.for_cad(
+                subject, drafts[-1].view.scale, stage(job.progress, 0.7, 1)
+            )
+            cad.write_dxf(dxf, draft, tables, [each.mark for each in subject.marks], job.unit)
+        title = subject.title_block.title
+        self._publish = partial(layout.publish, title, sheets, job.crs, job.unit, pdf)
+
+    def postProcessAlgorithm(
+        self, context: QgsProcessingContext, feedback: QgsProcessingFeedback
+    ) -> dict[str, Any]:
+        # Layouts belong to the main thread, and QGIS calls this there.
+        project = context.project()
+        is_kept = project is not None and project.thread() == QThread.currentThread()
+        try:
+            name = self._publish(project if is_kept else QgsProject()) if self._publish else ""
+        except SurveyError as error:
+            # QGIS would log an exception from here, and still report success.
+            feedback.reportError(str(error), True)
+            return {each.key: None for each in self.outputs} | {PASSED.key: False}
+        if is_kept:
+            feedback.pushInfo(f"The layout '{name}' is in the project, under Project > Layouts.")
+        return {}
