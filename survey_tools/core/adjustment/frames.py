@@ -1,0 +1,132 @@
+"""Placing stations in plan, one from another, as a surveyor would by hand."""
+
+from __future__ import annotations
+
+import cmath
+from collections import defaultdict, deque
+from collections.abc import Mapping
+
+from survey_tools.core.adjustment.figure import NORTH, Figure
+from survey_tools.core.adjustment.loci import Arc, Circle, Locus, Ray, best_positions
+from survey_tools.core.progress import Progress, unwatched
+
+# A station with more placed neighbours than this gains nothing from the others.
+_MOST_NEIGHBOURS = 12
+# Each trial of a side regrows the network, so their number is bounded.
+_MOST_TRIALS = 30
+
+
+class Frame:
+    """Stations placed in one set of axes, as complex numbers.
+
+    A local frame has no north, and no scale either unless it `is_scaled`.
+    """
+
+    def __init__(
+        self,
+        figure: Figure,
+        positions: Mapping[str, complex],
+        is_local: bool = False,
+        is_scaled: bool = True,
+    ) -> None:
+        self._figure = figure
+        self._is_local, self.is_scaled = is_local, is_scaled
+        self.positions: dict[str, complex] = {}
+        self.ambiguous: dict[str, list[complex]] = {}
+        """The two positions of each station that could be at either."""
+        self._turns: dict[int, complex] = {} if is_local else {NORTH: 1}
+        self._joins: dict[int, list[complex]] = defaultdict(list)
+        self._waiting: deque[str] = deque()
+        self._misfit = 0.0
+        for name, position in positions.items():
+            self.place(name, position)
+
+    def place(self, name: str, position: complex) -> None:
+        """Put a station down, and queue those that this may let be placed."""
+        self.positions[name] = position
+        self.ambiguous.pop(name, None)
+        for other in self._figure.neighbours[name]:
+            if other not in self.positions:
+                self._waiting.append(other)
+            elif (name, other) in self._figure.headings and self.positions[other] != position:
+                family, heading = self._figure.headings[name, other]
+                if family not in self._joins:
+                    self._waiting.extend(self._figure.members[family])
+                join = self.positions[other] - position
+                self._joins[family].append(join * cmath.rect(1, -heading))
+
+    def grow(self, progress: Progress = unwatched) -> None:
+        """Place every station that can be, trying both sides where distances leave a choice."""
+        self._spread(progress)
+        while any(self._choose_side(name) for name in list(self.ambiguous)[:_MOST_TRIALS]):
+            self._spread(progress)
+
+    def turn(self, family: int) -> complex | None:
+        """Return the rotation from a family's headings to this frame, once a line gives it."""
+        if family not in self._turns and family in self._joins:
+            longest = [join / abs(join) for join in sorted(self._joins[family], key=abs)[:-6:-1]]
+            self._turns[family] = min(longest, key=lambda one: sum(abs(one - o) for o in longest))
+        return self._turns.get(family)
+
+    def _spread(self, progress: Progress = unwatched) -> None:
+        """Radiate while that is possible, since it is the surest, and intersect only when not."""
+        deferred: dict[str, None] = {}
+        while self._waiting or deferred:
+            radiating = bool(self._waiting)
+            name = self._waiting.popleft() if radiating else next(iter(deferred))
+            deferred.pop(name, None)
+            if name in self.positions:
+                continue
+            loci, radiations = self._loci(name)
+            if radiating and not radiations:
+                deferred[name] = None
+                continue
+            found = radiations or best_positions(loci)
+            if len(found) == 2 and not radiations:
+                self.ambiguous[name] = found
+            elif found:
+                misses = [sum(locus.miss(each) for locus in loci) for each in found]
+                self._misfit += min(misses)
+                self.place(name, found[misses.index(min(misses))])
+                if len(self.positions) % 500 == 0:
+                    progress(len(self.positions) / len(self._figure.neighbours))
+
+    def _loci(self, name: str) -> tuple[list[Locus], list[complex]]:
+        """Return a station's loci, and its position by each bearing and distance from one mark."""
+        figure = self._figure
+        loci: list[Locus] = []
+        radiations = []
+        sighted: dict[int, tuple[complex, float]] = {}
+        placed = [other for other in figure.neighbours[name] if other in self.positions]
+        for other in placed[:_MOST_NEIGHBOURS]:
+            mark = self.positions[other]
+            length = figure.lengths.get((other, name)) if self.is_scaled else None
+            if length is not None:
+                loci.append(Circle(mark, length))
+            if (other, name) not in figure.headings:
+                continue
+            family, heading = figure.headings[other, name]
+            turn = self.turn(family)
+            if turn is not None:
+                loci.append(Ray(mark, turn * cmath.rect(1, heading)))
+                if length is not None:
+                    radiations.append(mark + turn * cmath.rect(length, heading))
+            elif family in sighted:
+                loci.append(Arc(sighted[family][0], mark, heading - sighted[family][1]))
+            sighted[family] = mark, heading
+        return loci, radiations
+
+    def _choose_side(self, name: str) -> bool:
+        """Place an ambiguous station if the rest of the network fits only one of its positions."""
+        sides = self.ambiguous[name]
+        misfits = []
+        for side in sides:
+            trial = Frame(
+                self._figure, self.positions | {name: side}, self._is_local, self.is_scaled
+            )
+            trial._spread()
+            misfits.append(trial._misfit)
+        if max(misfits) < 5 * min(misfits) + 1e-3 * abs(sides[0] - sides[1]):
+            return False
+        self.place(name, sides[misfits.index(min(misfits))])
+        return True

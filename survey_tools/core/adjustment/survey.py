@@ -1,0 +1,61 @@
+"""A survey: all that was measured, before it is reduced and weighted."""
+
+from __future__ import annotations
+
+from collections.abc import Collection, Mapping, Sequence
+from dataclasses import dataclass, field
+from enum import IntEnum
+from typing import NamedTuple
+
+from survey_tools.core.adjustment.differences import Baseline, Levelled
+from survey_tools.core.adjustment.holding import Holding
+from survey_tools.core.adjustment.network import (
+    Quantity,
+)
+from survey_tools.core.adjustment.sights import Weighting
+from survey_tools.core.fieldbook import (
+    SetUp,
+    Site,
+)
+from survey_tools.core.findings import Note
+from survey_tools.core.marks import Control
+
+
+class Dimensions(IntEnum):
+    """Which coordinates are adjusted."""
+
+    AS_OBSERVED = 0
+    PLAN = 1
+    HEIGHT = 2
+
+
+class HeldBearing(NamedTuple):
+    """The grid bearing along a sight, and what to say if it is used."""
+
+    station: str
+    target: str
+    bearing: float
+    note: Note
+    is_last_resort: bool = False
+    """Whether it serves only where nothing else orients the network."""
+
+
+@dataclass(frozen=True)
+class Survey:
+    """All that was measured, and what it stands on."""
+
+    setups: Sequence[SetUp]
+    control: Control
+    site: Site = Site()
+    weighting: Weighting = Weighting()
+    bearings: Sequence[HeldBearing] = ()
+    levels: Sequence[Levelled] = ()
+    baselines: Sequence[Baseline] = ()
+    control_sds: Mapping[str, Sequence[float]] = field(default_factory=dict)
+    """For weighted control: of easting, northing and height, with 0 for one that is fixed."""
+    left_out: Collection[tuple[Quantity, str, str]] = ()
+    """Observations not to be used, each by its quantity, its target and its place."""
+    holding: Holding = Holding.AS_GIVEN
+    dimensions: Dimensions = Dimensions.AS_OBSERVED
+    name: str = ""
+    notes: tuple[Note, ...] = ()
