@@ -1,0 +1,1 @@
+"""Adjusted networks, free stations and intersections."""

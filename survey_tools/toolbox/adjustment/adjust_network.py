@@ -1,0 +1,190 @@
+"""The `adjustnetwork` algorithm."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from dataclasses import replace
+from typing import Any
+
+from survey_tools import core, formats
+from survey_tools.core.errors import SurveyError, listed
+from survey_tools.core.findings import Note
+from survey_tools.core.progress import stage
+from survey_tools.core.units import MILLIMETRE
+from survey_tools.reports.adjustment.fields import OBSERVED_LINE_FIELDS
+from survey_tools.reports.adjustment.network import fill_report
+from survey_tools.reports.adjustment.sketch import placed
+from survey_tools.reports.palette import GREY
+from survey_tools.toolbox.adjustment import choices, writing
+from survey_tools.toolbox.base import shapes, styles
+from survey_tools.toolbox.base.algorithm import Group, SurveyAlgorithm
+from survey_tools.toolbox.base.job import Job
+from survey_tools.toolbox.base.layers import Layer
+from survey_tools.toolbox.base.outputs import REPORT, LayerOutput
+from survey_tools.toolbox.base.parameters import ANY_TABLE, Choice, File, Number, Parameter, Source
+from survey_tools.toolbox.shared import field_book, precision, reduction
+from survey_tools.toolbox.shared.crs import use_crs_of
+from survey_tools.toolbox.shared.heights import HEIGHT_PARAMETERS
+from survey_tools.toolbox.shared.marks import file_filter
+from survey_tools.toolbox.traverse.choices import SAME_MARKS, START_BEARING, START_TARGET
+
+FIELD_BOOK = File(
+    field_book.FIELD_BOOK.key,
+    "Field book or Gama network",
+    f"{field_book.FIELD_BOOK.help_text} A GNU Gama .gkf file brings its own control and weights.",
+    file_filter(
+        "Field books and networks", "gkf gsi sdr jxl rw5 raw gt7 gts7 m5 dat fbk csv txt xlsx ods"
+    ),
+).optional()
+HEIGHT_DIFFERENCES = Source(
+    "HEIGHT_DIFFERENCES",
+    "Levelled height differences",
+    "A table of from_name, to_name and height_difference, with the distance levelled or an sd, "
+    "such as a level run gives.",
+    ANY_TABLE,
+).optional()
+BASELINES = Source(
+    "BASELINES",
+    "GNSS baselines",
+    "A table of from_name, to_name and earth-centred dx, dy, dz in metres, with cov_xx, cov_xy, "
+    "cov_xz, cov_yy, cov_yz, cov_zz in square metres or sd_x, sd_y, sd_z. Or on the grid: de, dn, "
+    "dh with cov_ee and so on, or sd_easting, sd_northing, sd_height.",
+    ANY_TABLE,
+).optional()
+DATUM = Choice(
+    "DATUM",
+    "Hold the network",
+    "Test the observations first, free or minimally constrained, and then hold the control. "
+    "Minimally constrained fixes the first mark of the control, and the line to the second.",
+    (
+        "To all the control, fixed or weighted",
+        "Minimally constrained",
+        "Free, fitted to the control",
+    ),
+)
+DIMENSIONS = Choice(
+    "DIMENSIONS",
+    "Adjust",
+    "Plan alone suits a book whose instrument and target heights were not kept.",
+    ("Plan and heights, as observed", "Plan alone", "Heights alone"),
+).advanced()
+SD_LEVELLING = Number(
+    "SD_LEVELLING",
+    "Standard deviation of levelling (mm × √km)",
+    "For height differences that have no sd of their own.",
+    2,
+    above=0,
+    decimals=1,
+).advanced()
+
+LINES = LayerOutput(
+    "LINES",
+    "Observed lines",
+    "Each observed line as adjusted, with the uncertainty of one end relative to the other.",
+    OBSERVED_LINE_FIELDS,
+    shapes.LINE,
+    lambda line: writing.line_between(line.start, line.end),
+    styles.drawn(styles.stroke(GREY, 0.2)),
+    by_default=False,
+)
+
+
+class AdjustNetwork(SurveyAlgorithm):
+    """Adjusts a network by least squares, tests it, and names its blunders.
+
+    Give a field book, levelled height differences, GNSS baselines or any mix of them, and the
+    control. Rounds are meaned and reduced to the grid as for a traverse, and starting coordinates
+    are found. With no control, the network stands on assumed coordinates.
+
+    Weights come from the instrument's precision and its centring, under the advanced parameters.
+    A GNU Gama .gkf file is complete in itself.
+
+    The report leads with what needs attention. A blunder is named in plain words, and none is set
+    aside without saying so.
+    """
+
+    key = "adjustnetwork"
+    title = "Adjust network"
+    toolbox_group = Group.TRAVERSE
+    search_tags = ("least squares", "gama", "gkf", "blunder", "error ellipse", "control", "gnss")
+    inputs = (
+        FIELD_BOOK,
+        *field_book.BOOK_AND_CONTROL[1:],
+        *(HEIGHT_DIFFERENCES, BASELINES, DATUM, choices.BLUNDERS, START_BEARING),
+        *HEIGHT_PARAMETERS,
+        *(DIMENSIONS, choices.SCALING, START_TARGET, SAME_MARKS),
+        *choices.WEIGHT_PARAMETERS,
+        SD_LEVELLING,
+        *reduction.REDUCTION_PARAMETERS,
+        *field_book.BOOK_AND_CONTROL_OPTIONS,
+    )
+    outputs = (
+        *(writing.STATIONS, writing.RESIDUALS, precision.ELLIPSES, LINES, REPORT),
+        *(writing.VARIANCE_FACTOR, writing.DEGREES_OF_FREEDOM, writing.PASSED),
+    )
+
+    def perform(self, job: Job) -> None:
+        path, progress = job[FIELD_BOOK], stage(job.progress, 0.1, 1)
+        if path and job.compute(formats.adjustment.is_gkf, path):
+            network, testing = _read_gama(job, path)
+            adjustment = job.compute(core.adjustment.adjust, network, testing, progress)
+        else:
+            survey, testing = _read_survey(job), choices.read_testing(job)
+            adjustment = job.compute(core.adjustment.adjust_survey, survey, testing, progress)
+
+        writing.write_outcome(job, adjustment)
+        job.write(writing.STATIONS, adjustment.stations)
+        job.write(LINES, adjustment.lines)
+        precision.write_ellipses(job, placed(adjustment.stations))
+        job.report(adjustment.name, fill_report, adjustment)
+
+
+def _read_gama(job: Job, path: str) -> tuple[core.adjustment.Network, core.adjustment.Testing]:
+    others = (
+        *(field_book.OBSERVATIONS, field_book.MORE_FIELD_BOOKS, field_book.CONTROL),
+        *(field_book.CONTROL_FILE, HEIGHT_DIFFERENCES, BASELINES, DIMENSIONS),
+    )
+    given = [each.key for each in others if job[each]]
+    if given or job[START_BEARING] is not None:
+        raise SurveyError(
+            "A Gama file holds all of its own observations and control. Leave "
+            f"{listed(given) or START_BEARING.key} unset."
+        )
+    use_crs_of(job, None)
+    network, testing = job.compute(formats.adjustment.read_gkf, path, stage(job.progress, 0, 0.1))
+    network = job.compute(core.adjustment.held, network, core.adjustment.Holding(job[DATUM]))
+    return network, choices.read_testing(job, testing)
+
+
+def _read_survey(job: Job) -> core.adjustment.Survey:
+    control, site = field_book.read_control(job) or core.marks.Control(), reduction.read_site(job)
+    levels = _read_table(job, HEIGHT_DIFFERENCES, formats.adjustment.levels_of_sheet)
+    baselines = _read_table(job, BASELINES, formats.adjustment.baselines_of_sheet)
+    survey = core.adjustment.Survey((), control, site, levels=levels, baselines=baselines)
+    if job[FIELD_BOOK] or job[field_book.OBSERVATIONS] or not (levels or baselines):
+        options = core.traverse.TraverseOptions(
+            same_marks=job[SAME_MARKS] or "",
+            start_bearing=job[START_BEARING],
+            start_target=job[START_TARGET] or "",
+            spread=reduction.read_spread(job),
+        )
+        book = field_book.read_field_book(job)
+        survey = job.compute(core.traverse.with_field_book, survey, book, options, job.progress)
+    survey = choices.weighted(job, survey)
+    return replace(
+        survey,
+        weighting=replace(survey.weighting, levelling=job[SD_LEVELLING] * MILLIMETRE),
+        holding=core.adjustment.Holding(job[DATUM]),
+        dimensions=core.adjustment.Dimensions(job[DIMENSIONS]),
+    )
+
+
+def _read_table(
+    job: Job, parameter: Parameter[Layer | None], read: Callable[..., tuple[list[Any], list[Note]]]
+) -> list[Any]:
+    layer = job[parameter]
+    if layer is None:
+        return []
+    rows, notes = job.compute(read, layer.sheet(), job.unit)
+    job.log(*notes)
+    return rows
