@@ -14,8 +14,8 @@ from benchmarks.measure import Result, seconds, start_qgis
 def _road(folder: Path, kilometres: int) -> dict[str, Any]:
     """Write a road with a curve and two transitions, and a vertical curve, every 500 m."""
     legs = range(2 * kilometres + 1)
-    ips = [f"{leg},{140 * (leg % 2)},{482 * leg},600,80" for leg in legs]
-    levels = [f"{501 * leg},{100 + 8 * (leg % 2)},200" for leg in legs]
+    ips = [f"{leg},{140 * (leg % 2)},{490 * leg},600,80" for leg in legs]
+    levels = [f"{505 * leg},{100 + 8 * (leg % 2)},200" for leg in legs]
     files = {
         "ALIGNMENT_FILE": ["name,easting,northing,radius,transition", *ips],
         "PROFILE_FILE": ["chainage,height,length", *levels],
@@ -46,12 +46,16 @@ def measure() -> Iterator[Result]:
     """Yield how the time grows with length, the longest wait for progress, and the refusal."""
     start_qgis()
     from qgis.core import QgsProcessingFeedback
+    from qgis.PyQt.QtCore import Qt
 
     with tempfile.TemporaryDirectory() as folder:
         short, long = _road(Path(folder), 10), _road(Path(folder), 100)
         short_time = seconds(lambda: _peg(short), 2)
         feedback, ticks = QgsProcessingFeedback(), [time.perf_counter()]
-        feedback.progressChanged.connect(lambda _: ticks.append(time.perf_counter()))
+        # The computing thread reports too, and there is no event loop to pass its signals on.
+        feedback.progressChanged.connect(
+            lambda _: ticks.append(time.perf_counter()), Qt.ConnectionType.DirectConnection
+        )
         count = _peg(long, feedback=feedback)["PEG_COUNT"]
         ticks.append(time.perf_counter())
         long_time = ticks[-1] - ticks[0]

@@ -267,6 +267,7 @@ def test_the_map_labels_the_centre_line_alone(run):
         ({"ARC_LENGTH": 50}, ["just one"]),
         ({"DEFLECTION": None, "CHORD": 401}, ["does not fit"]),
         ({"DEFLECTION": None, "CHORD": 100, "TRANSITION_LENGTH": 5}, ["not the chord"]),
+        ({"CHAINAGE": 1e15}, ["too great"]),
         ({"RADIUS": 0}, ["more than 0"]),
         ({"INTERVAL": 0.00001}, ["over the limit of 5,000,000"]),
         ({"POINT": "6305000,683000", "CRS": "EPSG:7855"}, ["swapped"]),

@@ -5,7 +5,7 @@ import pytest
 from tests.setout.sample_runs import ROAD
 from tests.setout.support import TENTH_SECOND, assert_values, position, refused
 from tests.support import near, sample_job
-from tests.support.layers import point_layer
+from tests.support.layers import make_layer, point_layer
 from tests.support.simulation import Survey
 
 # Near the edge of the zone and high up, where grid and ground differ most.
@@ -158,3 +158,15 @@ def test_a_bad_set_up_is_refused(run, given, words):
 def test_a_station_whose_name_means_two_places_is_refused(run):
     with refused("'STN' is listed twice", "5.000 m apart"):
         run("radialsetout", **NAMED, INPUT=local(*LOCAL), CONTROL=local(("STN", 103, 104, 10.0)))
+
+
+def test_the_zero_heights_of_a_flat_drawing_do_not_shorten_the_distance(run):
+    marks = {"STN": (500_000, 6_305_000, 900.0), "RO": (500_000, 6_306_000, 900.0)}
+    control = point_layer(Survey("EPSG:7855", marks).control(marks), "EPSG:7855")
+    drawing = make_layer("PointZ", [{"name": "A", "wkt": "PointZ (500000 6304000 0)"}], "EPSG:7855")
+
+    outcome = run("radialsetout", **NAMED, INPUT=drawing, CONTROL=control, N_VALUE=25.4)
+
+    (ray,) = outcome.rows("OUTPUT")
+    assert (ray["ground_distance"], ray["zenith"]) == (near(1000.546, 0.001), None)
+    assert "exactly 0" in outcome.warnings

@@ -113,7 +113,7 @@ def test_grades_that_meet_with_no_curve_fail_any_minimum(run, write):
     outcome = run("verticalcurves", PROFILE_FILE=path, MINIMUM_K=1)
 
     assert (outcome["PASSED"], outcome["LEAST_K"]) == (False, 0)
-    assert "no column for length" in outcome.warnings
+    assert "meet with no curves" in outcome.warnings
 
 
 def test_a_curve_may_be_given_by_its_k(run, write):

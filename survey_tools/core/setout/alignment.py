@@ -18,6 +18,7 @@ from survey_tools.core.setout.elements import SAME_PLACE, Element, advance, as_c
 from survey_tools.core.setout.nearest import Pieces
 
 LONGEST_ALIGNMENT = 5_000_000.0
+GREATEST_CHAINAGE = 1e8
 
 
 class Bend(NamedTuple):
@@ -57,6 +58,8 @@ class Alignment:
                 f"{self.name or 'The alignment'} is {self.length / 1000:.6g} km long, over the "
                 f"limit of {LONGEST_ALIGNMENT / 1000:,.0f} km. Check its coordinates and radii."
             )
+        if not abs(self.start_chainage) < GREATEST_CHAINAGE:
+            raise SurveyError(f"A chainage of {self.start_chainage:g} m is too great. Check it.")
 
     @property
     def start_chainage(self) -> float:

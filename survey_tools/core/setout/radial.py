@@ -6,7 +6,7 @@ It is the traverse's reduction run backwards, from the grid to the ellipsoid to 
 from __future__ import annotations
 
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import NamedTuple
 
 import numpy as np
@@ -22,6 +22,8 @@ from survey_tools.core.progress import Progress, unwatched
 
 # A sight longer than this, in metres, is more likely to be a wrong station than a set-out.
 _LONGEST_LIKELY_SIGHT = 3000.0
+# From a station higher than this, in metres, a height of exactly 0 is a flat drawing's.
+_WELL_ABOVE_DATUM = 50.0
 _RAYS_AT_ONCE = 20_000
 
 
@@ -102,6 +104,7 @@ def set_out_radially(
     progress: Progress = unwatched,
 ) -> RadialSetOut:
     """Compute each sight. `csf` replaces each line's own; `control` may lend the station its N."""
+    points, doubts = _without_flat_heights(set_up.station, points)
     site, notes = _site(set_up, points, grid, heights, csf, control)
     if isinstance(set_up.backsight, Mark):
         (backsight,) = _rays(set_up, [set_up.backsight], site, 0.0)
@@ -116,8 +119,21 @@ def set_out_radially(
     for first in range(0, len(points), _RAYS_AT_ONCE):
         progress(first / len(points))
         rays += _rays(set_up, points[first : first + _RAYS_AT_ONCE], site, zero)
-    notes += [*_height_notes(set_up, rays), *_reach_notes(backsight, rays)]
+    notes += [*doubts, *_height_notes(set_up, rays), *_reach_notes(backsight, rays)]
     return RadialSetOut(set_up, bearing, backsight, tuple(rays), tuple(notes))
+
+
+def _without_flat_heights(
+    station: Mark, points: Sequence[Mark]
+) -> tuple[Sequence[Mark], list[Note]]:
+    flat = [mark.name for mark in points if mark.height == 0]
+    if not flat or abs(station.height or 0.0) < _WELL_ABOVE_DATUM:
+        return points, []
+    note = warning(
+        f"The height of {listed(flat)} is exactly 0, far from the station's, so it is taken as "
+        "not known. If 0 is meant, give it as 0.0001."
+    )
+    return [replace(mark, height=mark.height or None) for mark in points], [note]
 
 
 def _site(

@@ -81,7 +81,7 @@ def profile_of_sheet(sheet: Sheet, unit: float = 1.0) -> Profile:
     """Read a table of vertical IPs."""
     table = find_table(sheet, _PROFILE_COLUMNS)
     ips = [_vertical_ip(row, unit) for row in table.rows]
-    return Profile.of(ips, table.name, (*table.notes, *_without_curves(table)))
+    return Profile.of(ips, table.name, (*table.notes, *_without_curves(table.name, ips)))
 
 
 def crossfall_of_sheet(sheet: Sheet, unit: float = 1.0) -> Crossfall:
@@ -143,10 +143,10 @@ def _unread(table: Table) -> list[Note]:
     ]
 
 
-def _without_curves(table: Table) -> list[Note]:
-    if len(table.rows) < 3 or any(map(table.has, ("length", "k", "radius"))):
+def _without_curves(name: str, ips: Sequence[VerticalIp]) -> list[Note]:
+    if len(ips) < 3 or any(ip.length or ip.k_value or ip.radius for ip in ips):
         return []
-    return [warning(f"{table.name} has no column for length, so its grades meet with no curves.")]
+    return [warning(f"{name} gives no length, k or radius, so its grades meet with no curves.")]
 
 
 def _length(row: Row, column: str, unit: float) -> float:

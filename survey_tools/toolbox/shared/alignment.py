@@ -12,7 +12,7 @@ from survey_tools.core.findings import Note, warning
 from survey_tools.toolbox.base import shapes
 from survey_tools.toolbox.base.layers import Layer, require_same_crs
 from survey_tools.toolbox.base.parameters import ANY_TABLE, File, Length, Number, Source, Text
-from survey_tools.toolbox.shared.crs import CRS, use_crs_of
+from survey_tools.toolbox.shared.crs import CRS, Placed, use_crs_of
 from survey_tools.toolbox.shared.marks import file_filter, read_marks
 
 if TYPE_CHECKING:
@@ -97,7 +97,7 @@ PROFILE_PARAMETERS = (PROFILE, PROFILE_FILE, PROFILE_NAME)
 CROSSFALL_PARAMETERS = (CROSSFALL, RIGHT_CROSSFALL, CROSSFALL_TABLE)
 
 
-def read_alignment(job: Job, beside: Layer | None = None) -> core.setout.Alignment:
+def read_alignment(job: Job, beside: Placed | None = None) -> core.setout.Alignment:
     """Set the job's CRS and read `ALIGNMENT_PARAMETERS`. The algorithm also has `CRS`.
 
     The CRS is `CRS`, else the alignment's own, else that of the layer `beside`.
@@ -179,7 +179,7 @@ def _alignment_of_layer(job: Job, layer: Layer) -> core.setout.Alignment:
     return job.compute(formats.setout.alignment_of_sheet, layer.sheet(), job.unit, start, positions)
 
 
-def _alignment_of_file(job: Job, path: str, beside: Layer | None) -> core.setout.Alignment:
+def _alignment_of_file(job: Job, path: str, beside: Placed | None) -> core.setout.Alignment:
     design = job.compute(formats.setout.open_design, path)
     if not isinstance(design, formats.setout.LandXml):
         use_crs_of(job, beside)
