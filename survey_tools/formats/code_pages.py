@@ -51,7 +51,8 @@ def decode(name: str, data: bytes) -> tuple[str, tuple[Note, ...]]:
     note = Note(
         f"{name} {what} read in the code page {page}. If names look wrong, save it as UTF-8."
     )
-    return _ESCAPED_BYTE.sub(_western_letter, text), (note,)
+    text = _ESCAPED_BYTE.sub(_western_letter, text)
+    return text, () if text.replace("°", "").isascii() else (note,)
 
 
 def _code_page(sample: bytes) -> str:

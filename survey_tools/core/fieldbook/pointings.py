@@ -10,6 +10,8 @@ from survey_tools.core.marks import Mark
 
 # No instrument measures further, in metres; a longer distance is a misread.
 LONGEST_SIGHT = 500_000.0
+# Taller than any tower, and deeper than a tape is hung in a shaft.
+TALLEST_SET_UP = 1000.0
 
 
 @dataclass(frozen=True)
@@ -63,7 +65,7 @@ class Pointing:
             if distance is not None and not 0 < distance <= LONGEST_SIGHT:
                 raise SurveyError(f"The distance {distance:g} m is not between 0 and 500 km.")
         for height in (self.instrument_height, self.target_height):
-            if height is not None and not abs(height) < 1000:
+            if height is not None and not abs(height) < TALLEST_SET_UP:
                 raise SurveyError(f"{height:g} m cannot be an instrument or target height.")
 
     @property

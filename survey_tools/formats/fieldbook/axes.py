@@ -13,8 +13,11 @@ from survey_tools.core.marks import Mark
 _FIT = 0.02
 
 
-def with_settled_axes(book: FieldBook, is_stated: bool) -> FieldBook:
-    """Swap the stored eastings and northings if the file's bearings fit only that way."""
+def with_settled_axes(book: FieldBook, assumed_order: str = "") -> FieldBook:
+    """Swap the stored eastings and northings if the file's bearings fit only that way.
+
+    `assumed_order` is for a file that states none, to warn of if the bearings show none either.
+    """
     as_read, swapped = _fits(book)
     if swapped and not as_read:
         note = warning(
@@ -27,10 +30,10 @@ def with_settled_axes(book: FieldBook, is_stated: bool) -> FieldBook:
             keyed_in=_swapped(book.keyed_in),
             notes=(*book.notes, note),
         )
-    if book.points and not is_stated and as_read == swapped:
+    if book.points and assumed_order and as_read == swapped:
         note = warning(
             f"{book.name}: Nothing in the file shows the order of its coordinates. They are read "
-            "as easting, then northing."
+            f"as {assumed_order}."
         )
         return replace(book, notes=(*book.notes, note))
     return book

@@ -57,7 +57,7 @@ class _Reader:
             if any(table.has(f"{column.name}_{side}") for side in FACE_WORDS)
         }
         measured = self._paired | {column.name for column in MEASURED if table.has(column.name)}
-        if not measured and not table.has("bearing"):
+        if not measured and not table.has("bearing") and not table.has("elevation_angle"):
             raise SurveyError(
                 f"{table.name} has no column for hz, zenith or slope_distance, so it is not a "
                 "field book. If it lists coordinates, give it as control or to 'Import points'."

@@ -87,7 +87,7 @@ class Fbk(Instrument):
             self.book.target_height = self.length(first)
         elif command in ("UNITS", "UNIT"):
             self.metres = values.setting("distance unit", first, _LENGTH_UNITS)
-            self.angle_unit = values.setting("angle unit", second, _ANGLE_UNITS)
+            self.angle_unit = values.setting("angle unit", second, _ANGLE_UNITS) if second else None
         elif command in ("HORIZ", "HORIZONTAL"):
             self._sense = values.setting("horizontal angle", second, _SENSES)
         elif command in ("VERT", "VERTICAL"):

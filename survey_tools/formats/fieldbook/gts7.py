@@ -25,6 +25,7 @@ class Gts7(Instrument):
     title = "Topcon GTS-7"
     signature = re.compile(
         r"(?:SD|HV|HD) +-?\d+\.\d+,-?\d+\.\d|UNITS +[MF],[DG]|BKB +[^,]*,\d|GTS-7"
+        r"|(?:STN|XYZ) {5}[^ ,]+,-?[\d.]+,"
     )
 
     def __init__(self, book: Recorder) -> None:
@@ -61,7 +62,7 @@ class Gts7(Instrument):
 
     def finish(self) -> FieldBook:
         """Return the book. The format does not say in which order its coordinates are."""
-        return with_settled_axes(self.book.book(), is_stated=False)
+        return with_settled_axes(self.book.book(), "easting, then northing")
 
     def _other(self, keyword: str, first: str, second: str, third: str) -> None:
         book = self.book

@@ -13,6 +13,8 @@ from survey_tools.formats.fieldbook import values
 from survey_tools.formats.fieldbook.recorder import Recorder
 from survey_tools.formats.text import TextFile, parse_number
 
+_ENDS_IN_NUMBER = re.compile(r"(?:^|[^\d:])[\d.]+$")
+
 
 class Instrument:
     """Reads one format, line by line, into a `Recorder`."""
@@ -20,6 +22,8 @@ class Instrument:
     title: ClassVar[str]
     signature: ClassVar[re.Pattern[str]]
     """Matches the start of lines that only this format has."""
+    has_fixed_words: ClassVar[bool] = False
+    """Whether a value that is cut short shows it, and is refused."""
 
     def __init__(self, book: Recorder) -> None:
         self.book = book
@@ -33,6 +37,7 @@ class Instrument:
             for self.book.line, line in enumerate(tracked(text.lines, progress), 1):
                 if line.strip():
                     self.read_line(line)
+            self._check_end(text)
             return self.finish()
         except CancelledError:
             raise
@@ -46,6 +51,16 @@ class Instrument:
     def finish(self) -> FieldBook:
         """Return the book, after the last line."""
         return self.book.book()
+
+    def _check_end(self, text: TextFile) -> None:
+        """Warn where a broken transfer may have left SD12 of SD123.456."""
+        is_pointing = any(each.source_line == len(text.lines) for each in self.book.pointings[-1:])
+        if (
+            is_pointing
+            and not self.has_fixed_words
+            and _ENDS_IN_NUMBER.search(text.lines[-1][-30:])
+        ):
+            self.book.warn("The last pointing has no line end, so it may have been cut short.")
 
     def length(self, text: str | None) -> float | None:
         """Read a length in the file's unit as metres. A blank is None."""

@@ -80,8 +80,18 @@ class _Reader:
                 self._store(record, record.child("Grid"))
             elif record.tag == "StationRecord":
                 self.book.ignore_scale(_number(record, "ScaleFactor"))
+            elif record.tag == "CorrectionsRecord":
+                self._check_axes(record)
             elif record.tag == "PointRecord":
                 self._point(record)
+
+    def _check_axes(self, record: Element) -> None:
+        axes = _text(record, "GridOrientation")
+        if _text(record, "SouthAzimuth") == "true" or axes not in ("", "IncreasingNorthEast"):
+            self.book.warn(
+                "The job's azimuths are from south, or its grid does not increase north and east. "
+                "Its bearings and coordinates are read as written: give control of your own."
+            )
 
     def _point(self, record: Element) -> None:
         if _text(record, "Deleted").lower() in ("true", "1"):

@@ -108,7 +108,7 @@ class M5(Instrument):
         if "m" in blocks and parse_number(blocks["m"][0]) != 1:
             book.warn(f"The scale {blocks['m'][0]} is set. The distances are read as recorded.")
         if _NAME_COLUMN_SETTING in blocks:
-            self._name_column = int(parse_number(blocks[_NAME_COLUMN_SETTING][0])) - 1
+            self._name_column = max(int(parse_number(blocks[_NAME_COLUMN_SETTING][0])) - 1, 0)
 
     def _point(self, information: str, blocks: Blocks) -> None:
         code, name = (
@@ -119,6 +119,14 @@ class M5(Instrument):
             code, _, name = code.rpartition(" ")
         if self._stationing and code == _STATION_CODE:
             self._stationing.station = name
+        elif code == _STATION_CODE and self._is_unsighted_position(name, blocks):
+            self.book.occupy(name, self.book.instrument_height)
+            self.book.orient(values.oriented("", None))
+            self.book.tally(
+                "station",
+                "Found {} set up in a way not known: the sights just before may be from it",
+                True,
+            )
         if any(kind.startswith("T") and kind != "T_" for kind in blocks):
             self._offsets = {name: self._offsets.get(name, {}) | blocks}
         elif blocks.keys() & {"Hz", "SD", "HD"}:
@@ -132,6 +140,11 @@ class M5(Instrument):
             )
         elif blocks and not self._stationing:
             self.book.not_understood(" ".join(blocks))
+
+    def _is_unsighted_position(self, name: str, blocks: Blocks) -> bool:
+        """Tell a station's coordinates from those of a shot that was given the same code."""
+        is_shot = any(each.target == name for each in self.book.pointings[-1:])
+        return not is_shot and "Hz" not in blocks and bool(blocks.keys() & {"Y", "E"})
 
     def _measurement(self, name: str, code: str, blocks: Blocks) -> None:
         zenith = _angle(blocks, "V1")

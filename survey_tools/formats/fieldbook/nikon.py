@@ -25,7 +25,7 @@ _ANGLE_UNITS = {
     "DDDMMSS": values.packed,
     **dict.fromkeys(("GONS", "GON"), values.gon),
     "DECDEGREES": values.degrees,
-    **dict.fromkeys(("MILS", "MIL"), values.mils),
+    **dict.fromkeys(("MILS", "MIL", "MIL6400", "MILS6400"), values.mils),
 }
 _VERTICALS = {
     "ZENITH": "zenith",
@@ -54,7 +54,7 @@ class NikonRaw(Instrument):
     def __init__(self, book: Recorder) -> None:
         super().__init__(book)
         self._vertical = "zenith"
-        self._is_easting_first = False
+        self._is_easting_first: bool | None = None
         self._azimuth_origin = 0.0
         self._is_zero_to_backsight: bool | None = None
         self._backsight: Backsight | None = None
@@ -82,11 +82,12 @@ class NikonRaw(Instrument):
 
     def finish(self) -> FieldBook:
         """Return the book, with its coordinate order held against its bearings."""
-        return with_settled_axes(self.book.book(), is_stated=True)
+        is_stated = self._is_easting_first is not None
+        return with_settled_axes(self.book.book(), "" if is_stated else "northing, then easting")
 
     def _comment(self, comment: str) -> None:
         key, _, text = comment.partition(":")
-        value = re.sub("[^A-Z]", "", text.upper())
+        value = re.sub("[^A-Z0-9]", "", text.upper())
         if key == "Dist Units":
             self.metres = values.setting(key, value, _LENGTH_UNITS)
         elif key == "Angle Units":
@@ -94,7 +95,7 @@ class NikonRaw(Instrument):
         elif key in ("Zero VA", "VA"):
             self._vertical = values.setting(key, value, _VERTICALS)
         elif key == "Coord Order":
-            self._is_easting_first = values.setting(key, value, _IS_EASTING_FIRST)
+            self._is_easting_first = _IS_EASTING_FIRST.get(value)
         elif key == "Zero azimuth":
             self._azimuth_origin = values.setting(key, value, _AZIMUTH_ORIGINS)
         elif key == "HA Raw data":

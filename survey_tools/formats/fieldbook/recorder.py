@@ -7,6 +7,7 @@ from dataclasses import replace
 
 from survey_tools.core.errors import counted, listed, quoted
 from survey_tools.core.fieldbook import Backsight, FieldBook, Pointing
+from survey_tools.core.fieldbook.pointings import TALLEST_SET_UP
 from survey_tools.core.findings import Note, warning
 from survey_tools.core.marks import SAME_POSITION, Mark
 from survey_tools.core.units import FOOT
@@ -29,9 +30,10 @@ class Recorder:
         self._has_moved = False
         self._setups = 0
         self._setup_start = 0
-        self._points: list[Mark] = []
+        self._points: list[tuple[int, Mark]] = []
         self._keyed_in: dict[str, Mark] = {}
         self._sighted: set[str] = set()
+        self._deleted_on: dict[str, int] = {}
         self._notes: dict[Note, None] = {}
         self._unread: dict[str, list[int]] = {}
         self._tallies: dict[tuple[str, str, bool], list[int]] = {}
@@ -90,6 +92,27 @@ class Recorder:
             replace(each, backsight=backsight) for each in self.setup_pointings
         ]
 
+    def resect(self, station: str, count: int, backsight: Backsight | None) -> None:
+        """Start a set-up with the last pointings, which were recorded before its station was."""
+        start = len(self.pointings) - count
+        self.occupy(station, self.instrument_height)
+        self._setups += 1
+        self.pointings[start:] = [
+            replace(
+                each,
+                station=station,
+                setup=str(self._setups),
+                instrument_height=self.instrument_height,
+                backsight=backsight,
+            )
+            for each in self.pointings[start:]
+        ]
+
+    def delete(self, name: str) -> None:
+        """Drop the sights so far to a point that was deleted, and its coordinates."""
+        self._deleted_on[name] = self.line
+        self._keyed_in.pop(name, None)
+
     def sight(
         self,
         target: str,
@@ -113,6 +136,11 @@ class Recorder:
             # A controller can shift a record's fields, so none of its values is to be trusted.
             zenith, use = None, False
             self.tally("pointing", "Set 'use' to false on {} whose zenith is impossible", True)
+        heights = [self.instrument_height, self.target_height]
+        for index, height in enumerate(heights):
+            if height and abs(height) >= TALLEST_SET_UP:
+                heights[index], use = None, False
+                self.tally("pointing", "Set 'use' to false on {} with a height over 1 km", True)
         self._sighted.update((self.station, target))
         if not self.has_sighted:
             self._setups += 1
@@ -123,8 +151,8 @@ class Recorder:
                 hz,
                 zenith,
                 slope_distance or None,
-                self.instrument_height,
-                self.target_height,
+                heights[0],
+                heights[1],
                 horizontal_distance or None,
                 face,
                 str(self._setups),
@@ -150,7 +178,7 @@ class Recorder:
         if not name or easting is None or northing is None:
             return
         mark = Mark(name, easting, northing, height, code, place=self.place)
-        self._points.append(mark)
+        self._points.append((self.line, mark))
         if name not in self._sighted or self._levels_first_station(mark):
             self._keyed_in[name] = mark
 
@@ -192,6 +220,14 @@ class Recorder:
 
     def book(self) -> FieldBook:
         """Return all that was recorded, with a count of what was not."""
+        pointings = []
+        for each in self.pointings:
+            self.line = each.source_line or 0
+            if self.line < self._deleted_on.get(each.target, 0):
+                self.leave_out("pointing", "to points that were then deleted")
+            else:
+                pointings.append(each)
+        points = (mark for line, mark in self._points if line >= self._deleted_on.get(mark.name, 0))
         for (noun, sentence, is_warning), lines in self._tallies.items():
             say = self.warn if is_warning else self.assume
             say(f"{sentence.format(counted(len(lines), noun))} ({_lines(lines)}).")
@@ -200,7 +236,7 @@ class Recorder:
             count = counted(sum(map(len, self._unread.values())), "record")
             self.warn(f"Did not understand {count}, and left out {listed(kinds, most=12)}.")
         return FieldBook(
-            tuple(self.pointings), tuple(self._points), tuple(self._notes), self.file, self.keyed_in
+            tuple(pointings), tuple(points), tuple(self._notes), self.file, self.keyed_in
         )
 
 

@@ -14,7 +14,11 @@ from survey_tools.formats.fieldbook.instrument import Instrument
 from survey_tools.formats.fieldbook.recorder import Recorder
 from survey_tools.formats.text import parse_number
 
-_FACES = {"SS": None, "TR": None, "BD": 1, "FD": 1, "BR": 2, "FR": 2}
+_FACES = {
+    **dict.fromkeys(("SS", "TR", "OB", "SK", "RB", "RF")),
+    **dict.fromkeys(("BD", "FD"), 1),
+    **dict.fromkeys(("BR", "FR"), 2),
+}
 _GNSS = frozenset(("GPS", "BP", "EP", "AH", "BL", "CV", "RX", "EQ", "G0", "G1", "G2", "G3", "G4"))
 _LENGTH_UNITS = {"0": FOOT, "1": METRE, "2": US_SURVEY_FOOT}
 _ANGLE_UNITS = {"0": values.packed, "1": values.gon}
@@ -38,7 +42,9 @@ class Rw5(Instrument):
     """Comments are not observations, but some of them hold settings."""
 
     title = "Carlson or TDS RW5"
-    signature = re.compile(r"(?:--)?(?:JB,NM|MO,AD|LS,H[IR]|SP,PN|(?:OC|BK|SS|TR|[BF][DR]),OP)")
+    signature = re.compile(
+        r"(?:--)?(?:JB,NM|MO,AD|LS,H[IR]|(?:SP|GS|GPS),PN|(?:OC|BK|SS|TR|[BF][DR]|R[BF]),OP)"
+    )
 
     def __init__(self, book: Recorder) -> None:
         super().__init__(book)
@@ -46,6 +52,7 @@ class Rw5(Instrument):
         self._azimuth_origin = 0.0
         self._backsight: Backsight | None = None
         self._constants = CarlsonConstants()
+        self._repeated: set[tuple[str, str]] = set()
 
     def read_line(self, line: str) -> None:
         """Read a record by its type."""
@@ -55,11 +62,11 @@ class Rw5(Instrument):
             return
         kind, fields = _split(line)
         if kind in _FACES:
-            self._shot(fields, _FACES[kind])
+            self._shot(kind, fields)
         elif kind == "MO":
             self._mode(fields)
             self._has_mode = True
-        elif kind in ("SP", "GS"):
+        elif kind in ("SP", "GS", "AP"):
             self._store(fields.get("PN", ""), fields)
         elif kind == "OC":
             self._occupy(fields.get("OP", ""))
@@ -68,6 +75,12 @@ class Rw5(Instrument):
             self._orient(fields)
         elif kind == "LS":
             self._heights(fields)
+        else:
+            self._other(kind, fields)
+
+    def _other(self, kind: str, fields: Fields) -> None:
+        if kind == "DP":
+            self.book.delete(fields.get("PN", ""))
         elif kind == "OF":
             self.book.leave_out("raw sight", "behind an offset shot")
         elif kind in _GNSS:
@@ -119,23 +132,32 @@ class Rw5(Instrument):
         if fields.get("HR"):
             self.book.target_height = self.length(fields["HR"])
 
-    def _shot(self, fields: Fields, face: int | None) -> None:
+    def _shot(self, kind: str, fields: Fields) -> None:
         self._follow_station(fields)
+        self._heights(fields)
+        target = fields.get("FP") or fields.get("BP", "")
+        line = self.book.station, target
+        if kind == "RF":
+            self._repeated.add(line)
+        elif kind in ("SS", "TR") and line in self._repeated:
+            self._repeated.remove(line)
+            self.book.leave_out("mean", "of repetitions, whose own pointings are read")
+            return
         hz, backsight = self._direction(fields)
         self.book.keep_to(backsight)
-        self.book.prism_constant = self._constants.towards(fields.get("FP", ""), backsight)
+        self.book.prism_constant = self._constants.towards(target, backsight)
         zenith = self.angle(fields.get("ZE"))
         if zenith is None:
             zenith = values.zenith_of_elevation(self.angle(fields.get("VA")))
         if zenith is None and fields.get("CE"):
             self.book.warn("Changes of elevation (CE) are not used, so those shots give no height.")
         self.book.sight(
-            fields.get("FP", ""),
+            target,
             hz,
             zenith,
             self.length(fields.get("SD")),
             horizontal_distance=self.length(fields.get("HD")),
-            face=face if zenith is None else None,
+            face=_FACES[kind] if zenith is None else None,
             code=fields["--"],
         )
 

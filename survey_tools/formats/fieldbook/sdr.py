@@ -33,6 +33,7 @@ class Sdr(Instrument):
         self._widths: dict[str, int] = {}
         self._is_easting_first = False
         self._has_elevations = False
+        self._corrects_for_weather = False
         self._backsight: Backsight | None = None
         self._rejected_to_come = 0
         self._sighted: set[str] = set()
@@ -42,7 +43,7 @@ class Sdr(Instrument):
             "02": self._station,
             "03": self._target,
             "04": self._collimation,
-            "05": lambda line: None,
+            "05": self._weather,
             "06": lambda line: book.ignore_scale(_number(self._fields(line, "#")[0])),
             "07": self._back_bearing,
             "08": self._position,
@@ -65,7 +66,7 @@ class Sdr(Instrument):
 
     def finish(self) -> FieldBook:
         """Return the book. Writers differ on whether the header's order is that of the file."""
-        return with_settled_axes(self.book.book(), is_stated=True)
+        return with_settled_axes(self.book.book())
 
     def _fields(self, line: str, layout: str, start: int = 4) -> list[str]:
         if not self._widths:
@@ -87,9 +88,13 @@ class Sdr(Instrument):
             self.book.warn("The header's angle direction is unusual. Angles are read as clockwise.")
 
     def _job(self, line: str) -> None:
-        if line[22:23] == "2":
+        self._corrects_for_weather = line[22:23] == "2"
+
+    def _weather(self, line: str) -> None:
+        if self._corrects_for_weather:
             self.book.warn(
-                "The job has the recorder's atmospheric correction on. It is not applied."
+                "The job has the recorder's atmospheric correction on, but the distances are read "
+                "as recorded. Check that the instrument itself had the ppm set."
             )
 
     def _instrument(self, line: str) -> None:
@@ -178,8 +183,7 @@ class Sdr(Instrument):
             book.leave_out("pointing", "of rejected sets")
             return
         if target == station:
-            book.leave_out("sight", "to a backsight with the station's own name")
-            return
+            book.tally("sight", "Set 'use' to false on {} to a backsight with the station's name")
         zenith = self.angle(vertical)
         if self._has_elevations and kind != "MC":
             zenith = values.zenith_of_elevation(zenith)
@@ -188,7 +192,8 @@ class Sdr(Instrument):
             self._corrected(target, measured, code)
         else:
             book.keep_to(self._backsight)
-            book.sight(target, *measured, face=2 if kind == "F2" else None, code=code)
+            face = 2 if kind == "F2" else None
+            book.sight(target, *measured, face=face, code=code, use=target != station)
             self._sighted.add(target)
 
     def _corrected(

@@ -6,12 +6,16 @@ import re
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from functools import lru_cache
+from operator import attrgetter
+from typing import NamedTuple
 
 from survey_tools.core.angles import AngleFormat
 from survey_tools.formats.table.units import ANGLE_UNITS, LENGTH_UNITS, folded, plain, unit_of
 
 _LONGEST_HEADING = 80
 _SHAPEFILE_NAME = 10
+# The rank of a name that a Shapefile cut short, which comes after every synonym.
+_CUT_SHORT = 1_000_000
 _BRACKETS = re.compile(r"[(\[]([^()\[\]]*)[)\]]")
 _MINUTES = re.compile(r"(?:^|[\s_(\[])(?:min(?:ute)?s?|mm?|')[)\]]?$")
 _SECONDS = re.compile(r"""(?:^|[\s_(\[])(?:sec(?:ond)?s?|ss?|"|'')[)\]]?$""")
@@ -53,13 +57,20 @@ class Heading:
 Headings = dict[str, list[Heading]]
 
 
+class _Claim(NamedTuple):
+    choice: int
+    """0 if this is the likeliest meaning of the heading."""
+    column: str
+    heading: Heading
+
+
 def match_headings(
     header: Sequence[str], columns: Sequence[Column], above: Sequence[str] = ()
 ) -> Headings:
     """Return the headings that name each column, best first.
 
     `above` is the row above, whose words may begin the headings, as 'Face left' over 'Hz'.
-    A heading that could name two columns goes to the one that has no better heading.
+    A heading that could name two columns goes to the first of them that has no better heading.
     """
     names = _names(tuple(columns))
     claims = []
@@ -70,9 +81,9 @@ def match_headings(
         parts = _parts(header, index)
         for text in texts:
             found = [
-                (column, Heading(index, text, rank, unit, parts))
+                _Claim(choice, column, Heading(index, text, rank, unit, parts))
                 for name, unit in _readings(text, names)
-                for column, rank in names.get(name, ())
+                for choice, (column, rank) in enumerate(names[name])
             ]
             if found:
                 claims += found
@@ -81,17 +92,17 @@ def match_headings(
     return _settled(claims)
 
 
-def _settled(claims: list[tuple[str, Heading]]) -> Headings:
-    claims.sort(key=lambda claim: claim[1].rank)
+def _settled(claims: list[_Claim]) -> Headings:
+    claims.sort(key=lambda claim: (claim.choice, claim.heading.rank))
     headings: Headings = {}
     placed = set()
     for only_if_best in (True, False):
-        for column, heading in claims:
+        for _, column, heading in claims:
             best = headings.get(column, [heading])[0]
             if heading.index not in placed and (best.rank == heading.rank or not only_if_best):
                 headings.setdefault(column, []).append(heading)
                 placed.add(heading.index)
-    return headings
+    return {column: sorted(each, key=attrgetter("rank")) for column, each in headings.items()}
 
 
 @lru_cache(maxsize=32)
@@ -103,7 +114,9 @@ def _names(columns: tuple[Column, ...]) -> dict[str, list[tuple[str, int]]]:
         for rank, name in enumerate((column.name, *column.synonyms)):
             names.setdefault(plain(name), []).append((column.name, rank))
         if short != column.name and cut.count(short) == 1 and not short.endswith("_"):
-            names.setdefault(plain(short), []).append((column.name, 1000))
+            names.setdefault(plain(short), []).append((column.name, _CUT_SHORT))
+    for meanings in names.values():
+        meanings.sort(key=lambda meaning: (meaning[1] > 0, meaning[1] == _CUT_SHORT))
     return names
 
 

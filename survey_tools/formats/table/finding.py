@@ -254,7 +254,7 @@ def _unread(page: _Page, lines: Sequence[Line]) -> list[str]:
     return [
         text
         for index, text in enumerate(page.header)
-        if text and index not in read and any(cells[index] for _, cells in lines)
+        if text not in ("", "fid") and index not in read and any(cells[index] for _, cells in lines)
     ]
 
 

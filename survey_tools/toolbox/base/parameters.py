@@ -257,7 +257,7 @@ class File(Parameter[str]):
     def _define(self) -> QgsProcessingParameterDefinition:
         # Formats are known by their content, so any file may be chosen.
         return QgsProcessingParameterFile(
-            self.key, self.title, fileFilter=f"{self._kinds};;All files (*.*)"
+            self.key, self.title, fileFilter=f"{self._kinds};;All files (*)"
         )
 
     def read(self, job: Job) -> str:
