@@ -12,7 +12,7 @@ from qgis.core import (
     QgsProject,
     QgsVectorLayer,
 )
-from qgis.PyQt.QtCore import QUrl
+from qgis.PyQt.QtCore import QTimer, QUrl
 from qgis.PyQt.QtGui import QDesktopServices
 from qgis.PyQt.QtWidgets import QPushButton
 
@@ -46,11 +46,10 @@ def load_sample_job(iface: Any) -> None:
     for key, title in _LAYERS.items():
         results[key].setName(title)
         group.addLayer(project.addMapLayer(results[key], False))
-    _zoom_to(iface.mapCanvas(), results["STATIONS"])
+    # After QGIS's own zoom to a project's first layer, which leaves no room for labels.
+    QTimer.singleShot(100, lambda: _zoom_to(iface.mapCanvas(), results["STATIONS"]))
     bar = iface.messageBar()
-    message = bar.createMessage(
-        "Survey Tools", "This is 'Traverse from field book', run on the sample job."
-    )
+    message = bar.createMessage("Survey Tools", "The sample traverse.")
     for title, path in (
         ("Open the report", results["REPORT"]),
         ("Show the sample files", EXAMPLES),
