@@ -293,3 +293,23 @@ def test_the_sample_is_drawn_in_the_report_and_labelled_on_the_map(run):
 def test_bad_input_is_refused(road, parameters, message):
     with pytest.raises(QgsProcessingException, match=message):
         road([(-9, 11), (9, 11)], **parameters())
+
+
+def test_batter_pegs_feed_radial_set_out(run, road):
+    pegs = road([(-9, 11), (9, 11)], NAME_PREFIX="A")["PEGS"]
+
+    rays = run("radialsetout", INPUT=pegs, STATION="ABL0", BACKSIGHT="ABL40").named("OUTPUT")
+
+    assert rays["ABR20"]["ground_distance"] == near(math.hypot(11, 20), 1e-4)
+    assert rays["ABR20"]["angle_deg"] == near(math.degrees(math.atan2(11, 20)), 1e-5)
+    assert (rays["ABR20"]["height"], rays["ABR20"]["depth"]) == near((11, 1), 1e-6)
+
+
+def test_a_job_in_feet_has_its_names_offsets_and_volumes_in_feet(road):
+    east, north = 6e6 - EAST, 2e6 - NORTH
+    ground = points([(east + x, north + y, 11) for x, y in box(-9, 0, 9, 40)], "EPSG:2227")
+
+    outcome = road(GROUND=ground, ALIGNMENT=lines([(east, north), (east, north + 40)]))
+
+    assert outcome.named("PEGS")["BR20"]["offset"] == near(5.5, 1e-5)
+    assert outcome["CUT_VOLUME"] == near(8 * 40, 1e-3)

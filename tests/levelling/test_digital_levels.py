@@ -127,3 +127,18 @@ def test_a_file_cut_short_says_so(reduce):
 def test_a_total_stations_file_is_refused(run):
     with pytest.raises(QgsProcessingException, match="holds no line levelling"):
         run("levelrun", FIELD_BOOK=EXAMPLES / "traverse" / "field_book.gsi")
+
+
+def test_a_real_network_is_adjusted_alike_here_and_by_the_network_adjustment(run, write):
+    marks = write("marks.csv", "name,height\nG,100\n")
+    levels = run("levelrun", FIELD_BOOK=real("dna03_job1.gsi"), CONTROL_FILE=marks, SPREAD=1)
+
+    network = run(
+        "adjustnetwork", HEIGHT_DIFFERENCES=levels["HEIGHT_DIFFERENCES"], CONTROL_FILE=marks
+    )
+
+    ours, theirs = levels.named("OUTPUT"), network.named("STATIONS")
+    assert network["DEGREES_OF_FREEDOM"] == 5
+    assert [theirs[name]["height"] for name in "EFU"] == near(
+        [ours[name]["adjusted_height"] for name in "EFU"], 1e-6
+    )

@@ -4,6 +4,7 @@ import math
 import random
 
 import pytest
+from osgeo import gdal
 from qgis.core import QgsProcessingException
 
 from tests.levelling.sample_runs import SAMPLE_RUNS
@@ -292,3 +293,36 @@ def test_a_bad_book_is_refused_by_place(reduce, text, parameters, message):
 def test_bench_marks_that_the_book_does_not_name_are_refused(reduce, write):
     with pytest.raises(QgsProcessingException, match="names none of the bench marks, which are a"):
         reduce(AREA, CONTROL_FILE=write("marks.csv", "name,height\na,10\n"))
+
+
+def test_a_short_book_reduced_by_hand_does_not_pass_by_closing_on_itself(reduce):
+    outcome = reduce("name,bs,fs,rl\nA,1.5,,10\nB,1.5,1.0,10.5\nC,,1.0,11\n", LENGTH=100)
+
+    assert outcome["PASSED"] is None
+
+
+def test_readings_under_an_unknown_heading_are_not_lost_in_silence(reduce):
+    outcome = reduce(AREA.replace("bs,is,fs", "bs,side,fs"))
+
+    assert "no bs, is or fs for IS1" in outcome.warnings
+    assert "The columns not read are 'side'" in outcome.warnings
+
+
+def test_a_workbook_serves_as_the_book(run, write, tmp_path):
+    path = tmp_path / "book.xlsx"
+    gdal.VectorTranslate(str(path), write("book.csv", LINE), format="XLSX")
+
+    assert run("levelrun", FIELD_BOOK=path)["MISCLOSE"] == near(0.004, 1e-9)
+
+
+@pytest.mark.parametrize(
+    ("book", "shares"), [(LINE, (1 / 3, 2 / 3)), (with_distances("", 100, 50, 250), (1 / 4, 3 / 8))]
+)
+def test_height_differences_feed_the_network_adjustment(run, reduce, write, book, shares):
+    differences = reduce(book)["HEIGHT_DIFFERENCES"]
+    control = write("marks.csv", "name,height\nA,10.125\nD,8.930\n")
+
+    adjusted = run("adjustnetwork", HEIGHT_DIFFERENCES=differences, CONTROL_FILE=control)
+
+    heights = [adjusted.named("STATIONS")[name]["height"] for name in "BC"]
+    assert heights == near([10.345 + 0.004 * shares[0], 10.033 + 0.004 * shares[1]], 1e-6)

@@ -96,7 +96,7 @@ def toe_of(surface: Tin, boundary: Boundary) -> Tin | None:
     """
     from shapely.geometry import MultiPolygon
 
-    polygons = polygons_of(boundary.shape.intersection(surface.outline()))
+    polygons = polygons_of(boundary.shape.intersection(surface.outline))
     parts = Boundary(boundary.name, MultiPolygon(polygons)).parts
     rings = [surface.drape(outer) for outer, *_ in parts]
     return triangulate(Survey("The toe", [], rings)) if rings else None

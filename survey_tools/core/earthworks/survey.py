@@ -60,7 +60,7 @@ def check_point_count(count: int, name: str, noun: str = "point") -> None:
     if count > MOST_POINTS:
         raise SurveyError(
             f"{name} has {counted(count, noun)}, over the limit of {MOST_POINTS:,}. "
-            "Thin it, or work on a part at a time."
+            "Thin or resample it, or work on a part at a time."
         )
 
 

@@ -76,8 +76,9 @@ class Tin:
         points = np.dstack([positions, found.heights]).reshape(-1, 3)
         return points[np.argsort((found.segments[:, np.newaxis] + shares).ravel(), kind="stable")]
 
+    @cached_property
     def outline(self) -> Any:
-        """Return the area that it covers, as a shapely geometry."""
+        """The area that it covers, as a shapely geometry."""
         from shapely.geometry import Polygon
         from shapely.ops import polygonize, unary_union
 

@@ -127,7 +127,8 @@ def measure_volumes(
     notes = [*surface.notes, *(second.notes if second else ()), _base_note(surface, base)]
     if not boundaries:
         boundaries = [_whole_extent(surface, second)]
-        notes.append(Note("No boundary was given, so the area is all that was surveyed."))
+        toe = " The toe is its outermost edge." if base is None else ""
+        notes.append(Note(f"No boundary was given, so the area is all that was surveyed.{toe}"))
     volumes = []
     for index, boundary in enumerate(boundaries):
         step = stage(progress, index / len(boundaries), (index + 1) / len(boundaries))
@@ -140,9 +141,9 @@ def measure_volumes(
 
 
 def _whole_extent(surface: Surface, second: Surface | None) -> Boundary:
-    shape = surface.tin_within(None).outline()
+    shape = surface.tin_within(None).outline
     if second:
-        shape = shape.intersection(second.tin_within(shape.bounds).outline())
+        shape = shape.intersection(second.tin_within(shape.bounds).outline)
         if not shape.area:
             raise SurveyError(f"{surface.name} and {second.name} do not overlap.")
     return Boundary(surface.name, shape)

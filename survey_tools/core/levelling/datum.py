@@ -48,7 +48,8 @@ def known_heights(
     )
     known = {name: mark.height for name, mark in merged.unplaced.items() if mark.height is not None}
     has_bench_marks = bool(known)
-    notes = []
+    held = listed((f"{name} at {height:.4f} m" for name, height in known.items()), 20)
+    notes = [Note(f"The known heights are {held}.")] if known else []
     for mark in book.keyed_heights:
         if mark.height is None:
             continue

@@ -52,7 +52,7 @@ def holes_of_sheet(
                 row.length("thickness", unit),
             )
         )
-    return holes, [*_height_notes(table, depth), *notes]
+    return holes, [*table.notes, *_height_notes(table, depth), *notes]
 
 
 def _depth_column(table: Table) -> str | None:

@@ -142,7 +142,7 @@ def _has_reading(row: Row) -> bool:
 def _rows_with_readings(table: Table) -> tuple[list[Row], list[Note]]:
     """Leave out the sums at the foot of a page, and rows that hold only words."""
     rows: list[Row] = []
-    left_out = []
+    left_out, unread = [], []
     for row in table.rows:
         if _TOTALS.fullmatch(_name(row)) and _has_reading(row) and not _is_awaited(rows):
             left_out.append(row)
@@ -150,8 +150,18 @@ def _rows_with_readings(table: Table) -> tuple[list[Row], list[Note]]:
             rows.append(row)
         elif row.text("height") or row.text("known_height"):
             raise row.error("the row has a height but no reading. Put it on the mark's own row.")
-    sums = listed(row.line for row in left_out)
-    return rows, [Note(f"{table.name}: the sums at {sums} are left out.")] if left_out else []
+        elif row.text("name"):
+            unread.append(row.text("name"))
+    notes = []
+    if left_out:
+        sums = listed(row.line for row in left_out)
+        notes.append(Note(f"{table.name}: the sums at {sums} are left out."))
+    if unread:
+        others = f" The columns not read are {listed(map(quoted, table.unread))}." * bool(
+            table.unread
+        )
+        notes.append(warning(f"{table.name} has no bs, is or fs for {listed(unread)}.{others}"))
+    return rows, notes
 
 
 def _is_awaited(rows: Sequence[Row]) -> bool:
@@ -200,11 +210,9 @@ def _line_names(pages: Sequence[Sequence[Row]]) -> list[str]:
 
 def _is_reduced(table: Table, rows: Sequence[Row]) -> bool:
     """Tell whether `height` holds the booker's reduced levels, and not only known heights."""
-    filled = sum(bool(row.text("height")) for row in rows)
-    foresights = [row for row in rows if row.text("fs")]
-    return table.has("known_height") or (
-        filled > 3 and all(row.text("height") for row in foresights)
-    )
+    filled = {_name(row) for row in rows if row.text("height")}
+    has_every_height = all(row.text("height") for row in rows if row.text("fs"))
+    return table.has("known_height") or (len(filled) > 2 and has_every_height)
 
 
 def _marks(cells: Sequence[tuple[Row, str]], unit: float) -> tuple[UnplacedMark, ...]:

@@ -86,6 +86,7 @@ def _detail(page: Page, volume: Volume) -> None:
         ),
     )
     page.figure(_sketch(page, volume), "Cut is orange and fill is blue, darker where deeper.")
+    page.paragraph("The contours of the check:")
     rows = [*reversed(cut.rows()), *((-depth, area) for depth, area in fill.rows())]
     page.table(_CONTOUR_FIELDS, [(depth, area / volume.csf**2) for depth, area in rows])
 

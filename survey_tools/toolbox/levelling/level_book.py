@@ -17,7 +17,7 @@ from survey_tools.toolbox.base.parameters import (
     Source,
 )
 from survey_tools.toolbox.shared.crs import CRS, use_crs_of
-from survey_tools.toolbox.shared.marks import MarkFields, read_listings
+from survey_tools.toolbox.shared.marks import TABLE_FILES, MarkFields, file_filter, read_listings
 
 if TYPE_CHECKING:
     from survey_tools.core.marks import Mark, UnplacedMark
@@ -28,7 +28,7 @@ FIELD_BOOK = File(
     "Level book",
     "A Leica digital level's GSI, or a table of name, bs, is, fs and height, with a height on "
     "known marks. An inverted staff is a negative reading.",
-    "Level books (*.gsi *.GSI *.csv *.txt *.xlsx *.ods)",
+    file_filter("Level books", "gsi csv txt tsv xlsx ods"),
 ).optional()
 OBSERVATIONS = Source(
     "OBSERVATIONS",
@@ -43,7 +43,7 @@ CONTROL_FILE = File(
     "CONTROL_FILE",
     "Bench mark file",
     "A table of name and height, in place of a layer.",
-    "Tables (*.csv *.txt *.xlsx *.ods)",
+    TABLE_FILES,
 ).optional()
 CONTROL_FIELDS = MarkFields(CONTROL.key, title="Bench mark")
 START_HEIGHT = Length(
@@ -174,14 +174,15 @@ def read_bench_marks(job: Job, book: core.levelling.LevelBook) -> list[Mark | Un
     """Read the known heights that are not in the book. Only their heights matter, in any CRS."""
     layer, path = job[CONTROL], job[CONTROL_FILE]
     marks: list[Mark | UnplacedMark] = []
+    sheets = [job.compute(formats.table.read_sheet, path)] if path else []
     if layer and layer.has_geometry and (layer.crs == job.crs or not layer.crs.isValid()):
         marks += read_listings(job, layer, CONTROL_FIELDS)
     elif layer:
-        sheet = layer.sheet(CONTROL_FIELDS.chosen(job))
-        marks += formats.levelling.bench_marks_of_sheet(sheet, job.unit)
-    if path:
-        sheet = job.compute(formats.table.read_sheet, path)
-        marks += formats.levelling.bench_marks_of_sheet(sheet, job.unit)
+        sheets.append(layer.sheet(CONTROL_FIELDS.chosen(job)))
+    for sheet in sheets:
+        listed, notes = formats.levelling.bench_marks_of_sheet(sheet, job.unit)
+        marks += listed
+        job.log(*notes)
     core.levelling.require_bench_marks(book, marks)
     return [*marks, *book.end_marks(job[START_HEIGHT], job[END_HEIGHT])]
 
