@@ -6,6 +6,7 @@ from tests.setout.sample_runs import ROAD
 from tests.setout.support import TENTH_SECOND, assert_values, position, refused
 from tests.support import near, sample_job
 from tests.support.layers import make_layer, point_layer
+from tests.support.samples import SAMPLE_RUNS
 from tests.support.simulation import Survey
 
 # Near the edge of the zone and high up, where grid and ground differ most.
@@ -94,6 +95,13 @@ def test_a_picked_station_with_a_projects_scale_factor(run, backsight):
     assert_values(ray, ground_distance=50.020, height_difference=10)
 
 
+def test_map_grid_coordinates_with_no_crs_are_flagged(run):
+    marks = local(*((name, *at) for name, at in MARKS.items()))
+
+    assert "give the CRS" in run("radialsetout", **NAMED, INPUT=marks).warnings
+    assert not run("radialsetout", **NAMED, INPUT=local(*LOCAL)).warnings
+
+
 def test_on_a_grid_some_height_is_needed(run):
     rows = [{"name": name, "easting": at[0], "northing": at[1]} for name, at in MARKS.items()]
     layer = point_layer(rows, "EPSG:7855")
@@ -170,3 +178,17 @@ def test_the_zero_heights_of_a_flat_drawing_do_not_shorten_the_distance(run):
     (ray,) = outcome.rows("OUTPUT")
     assert (ray["ground_distance"], ray["zenith"]) == (near(1000.546, 0.001), None)
     assert "exactly 0" in outcome.warnings
+
+
+def test_batter_pegs_go_through_to_the_instrument(run):
+    batters = run("crosssections", **SAMPLE_RUNS["crosssections"]())
+    first, *_, last = pegs = batters.rows("PEGS")
+
+    rays = run("radialsetout", INPUT=batters["PEGS"], STATION=first["name"], BACKSIGHT=last["name"])
+    exported = run("exportpoints", INPUT=rays["OUTPUT"], FORMAT=4)
+
+    assert [ray["name"] for ray in rays.rows("OUTPUT")] == [peg["name"] for peg in pegs]
+    assert_values(
+        rays.rows("OUTPUT")[-1], angle_deg=0, height_difference=last["height"] - first["height"]
+    )
+    assert exported["POINT_COUNT"] == len(pegs)

@@ -147,7 +147,7 @@ def _site(
     if csf is not None:
         return _Site(grid, csf, 0.0), [Note(f"Ground distances use the CSF given, {csf:.8f}.")]
     if grid is None:
-        return _Site(None, 1.0, 0.0), [Note("With no CRS, ground distances are plane distances.")]
+        return _Site(None, 1.0, 0.0), [_local_plane_note(set_up.station)]
     station, height = set_up.station, set_up.station.height
     notes = [Note("Each ground distance has its own line's scale factor and mean height.")]
     if height is None:
@@ -177,6 +177,13 @@ def _site(
         )
     to_ellipsoid = 0.0 if heights.ellipsoidal else float(at.n_value[0])
     return _Site(grid, None, height, to_ellipsoid, heights.ellipsoidal, xi, eta), notes
+
+
+def _local_plane_note(station: Mark) -> Note:
+    text = "With no CRS, ground distances are plane distances."
+    if 100_000 < station.easting < 900_000 and station.northing > 1_000_000:
+        return warning(f"{text} These coordinates look like a map grid's: if so, give the CRS.")
+    return Note(text)
 
 
 def _rays(set_up: SetUp, marks: Sequence[Mark], site: _Site, zero: float) -> list[Ray]:
