@@ -103,6 +103,27 @@ class Page:
         if len(shown) < len(rows):
             self.paragraph(f"{len(shown):,} of {len(rows):,} rows are shown.")
 
+    def schedule(
+        self,
+        title: str,
+        headings: Sequence[str],
+        rows: Sequence[Sequence[str]],
+        footer: Sequence[str] = (),
+    ) -> None:
+        """Add a ruled table of finished text, as a plan shows it."""
+
+        def row_of(tag: str, cells: Sequence[str]) -> str:
+            span = f' colspan="{len(headings)}"' if len(cells) == 1 else ""
+            return f"<tr>{''.join(f'<{tag}{span}>{escape(cell)}</{tag}>' for cell in cells)}</tr>\n"
+
+        body = [*rows[:MOST_ROWS], *([line] for line in footer)]
+        self._parts.append(
+            f'<table class="schedule"><thead>{row_of("th", [title])}{row_of("th", headings)}</thead>'
+            f"<tbody>{''.join(row_of('td', cells) for cells in body)}</tbody></table>"
+        )
+        if len(rows) > MOST_ROWS:
+            self.paragraph(f"{MOST_ROWS:,} of {len(rows):,} rows are shown.")
+
     def checks(self, checks: Sequence[Check]) -> None:
         """Add a table of checks, each with its limit and its rule."""
         fields = (
