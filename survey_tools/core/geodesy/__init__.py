@@ -13,6 +13,8 @@ from survey_tools.core.geodesy.edm import EDM_PRESETS, Edm, EdmCorrections, Weat
 from survey_tools.core.geodesy.edm_book import correct_field_book
 from survey_tools.core.geodesy.ellipsoid import Ellipsoid
 from survey_tools.core.geodesy.geoid import Geoid
+from survey_tools.core.geodesy.given_distances import DistanceKind, GivenDistance, LineEnd
+from survey_tools.core.geodesy.graticule import Graticule
 from survey_tools.core.geodesy.grid import Grid
 from survey_tools.core.geodesy.heights import GeoidModel, HeightSystem, Separations
 from survey_tools.core.geodesy.joins import Join, Scaling, join_apart, join_marks
@@ -20,8 +22,11 @@ from survey_tools.core.geodesy.lines import Line, Lines, join_lines
 from survey_tools.core.geodesy.mark_heights import convert_heights
 from survey_tools.core.geodesy.mark_names import MarkNames
 from survey_tools.core.geodesy.mark_records import MarkRecord
+from survey_tools.core.geodesy.reducing import ReducedDistance, reduce_distances
 from survey_tools.core.geodesy.scale_factors import CsfFormula, LineCsf, point_factors
+from survey_tools.core.geodesy.segment_lines import DrawnSegment, lines_of_segments
 from survey_tools.core.geodesy.survey_csf import SurveyCsf, csf_of_survey
+from survey_tools.core.geodesy.zones import from_own_zones, onto_grid
 
 __all__ = [
     "EDM_PRESETS",
@@ -32,21 +37,27 @@ __all__ = [
     "DatumEvidence",
     "DatumLine",
     "DatumRules",
+    "DistanceKind",
+    "DrawnSegment",
     "Edm",
     "EdmCorrections",
     "Ellipsoid",
     "Geoid",
     "GeoidModel",
+    "GivenDistance",
+    "Graticule",
     "Grid",
     "HeightSystem",
     "Join",
     "Line",
     "LineCsf",
+    "LineEnd",
     "Lines",
     "MarkNames",
     "MarkRecord",
     "MeasuredLine",
     "MeasuredLines",
+    "ReducedDistance",
     "Scaling",
     "Separations",
     "SurveyCsf",
@@ -56,8 +67,12 @@ __all__ = [
     "correct_field_book",
     "csf_of_survey",
     "distances",
+    "from_own_zones",
     "join_apart",
     "join_lines",
     "join_marks",
+    "lines_of_segments",
+    "onto_grid",
     "point_factors",
+    "reduce_distances",
 ]

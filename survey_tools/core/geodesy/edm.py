@@ -5,7 +5,6 @@ The refractive index of air is the IAG's of 1999, as Walker & Awange 2018 give i
 
 from __future__ import annotations
 
-import math
 from dataclasses import dataclass
 from typing import NamedTuple
 
@@ -137,6 +136,20 @@ class EdmCorrections:
             included.ppm if ppm is None else ppm,
         )
 
+    def refuse_doubt(self, included: Included, place: str) -> None:
+        """Refuse a distance of which it is not known whether it has a correction already."""
+        for what, column, wanted, recorded in (
+            ("a prism constant", "prism_constant", self.prism_constant, included.prism_constant),
+            ("an atmospheric correction", "ppm", self.weather, included.ppm),
+        ):
+            if wanted is not None and recorded is None:
+                raise SurveyError(
+                    f"{place}: nothing says whether this distance already includes {what}, so it "
+                    "could be applied twice. If the instrument was set to zero, tick 'Distances "
+                    f"are uncorrected' (UNCORRECTED). Otherwise put its setting in a '{column}' "
+                    "column of the field book table, or leave the correction out."
+                )
+
     def apply(self, distance: float, included: Included = Included(), sine: float = 1.0) -> float:
         """Correct a slope distance; or a horizontal one, given the `sine` of its zenith."""
         scale, constant = self._scale_and_constant(included)
@@ -159,7 +172,7 @@ class EdmCorrections:
 
 def check_constant(metres: float | None) -> None:
     """Refuse a prism or additive constant that must be in the wrong unit."""
-    if metres is not None and not math.fabs(metres) <= LARGEST_CONSTANT:
+    if metres is not None and not abs(metres) <= LARGEST_CONSTANT:
         raise SurveyError(
             f"{metres:g} m is too large for a prism or additive constant. If it is in "
             "millimetres, say so in the column's header, as in 'prism_constant (mm)'."

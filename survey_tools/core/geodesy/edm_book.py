@@ -6,7 +6,7 @@ import math
 from dataclasses import replace
 from typing import TYPE_CHECKING
 
-from survey_tools.core.errors import SurveyError, located
+from survey_tools.core.errors import located
 from survey_tools.core.geodesy.edm import EdmCorrections, Included
 from survey_tools.core.geodesy.edm_notes import edm_notes
 
@@ -27,7 +27,7 @@ def correct_field_book(
         return book
     if not uncorrected:
         for pointing in measured:
-            _refuse_doubt(pointing, corrections)
+            corrections.refuse_doubt(_included(pointing), pointing.place)
     pointings = tuple(
         _corrected(each, corrections) if _is_measured(each) else each for each in book.pointings
     )
@@ -41,20 +41,6 @@ def _is_measured(pointing: Pointing) -> bool:
 
 def _included(pointing: Pointing) -> Included:
     return Included(pointing.prism_constant, pointing.ppm)
-
-
-def _refuse_doubt(pointing: Pointing, corrections: EdmCorrections) -> None:
-    for what, column, wanted, included in (
-        ("a prism constant", "prism_constant", corrections.prism_constant, pointing.prism_constant),
-        ("an atmospheric correction", "ppm", corrections.weather, pointing.ppm),
-    ):
-        if wanted is not None and included is None:
-            raise SurveyError(
-                f"{pointing.place}: nothing says whether this distance already includes {what}, "
-                "so it could be applied twice. If the instrument was set to zero, tick 'Distances "
-                f"are uncorrected'. Otherwise put its setting in a '{column}' column of the field "
-                "book table, or leave the correction out."
-            )
 
 
 def _corrected(pointing: Pointing, corrections: EdmCorrections) -> Pointing:

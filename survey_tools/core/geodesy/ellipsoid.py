@@ -54,3 +54,6 @@ class Ellipsoid:
         geod = Geod(a=self.semi_major_axis, f=self.flattening)
         azimuth, reverse, length = keeping_shape(geod.inv, start[1], start[0], end[1], end[0])
         return wrap_360(azimuth), wrap_360(reverse), length
+
+
+GRS80 = Ellipsoid(6_378_137.0, 1 / 298.257222101)

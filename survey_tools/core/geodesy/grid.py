@@ -65,16 +65,12 @@ class Grid:
         definition = horizontal_crs(crs)
         if not definition.is_projected:
             raise _unfit(definition, "is not a map grid", near)
-        ellipsoid = definition.ellipsoid
         identifier = definition.to_json_dict().get("id")
         grid = cls(
             name=definition.name,
             code=f"{identifier['authority']}:{identifier['code']}" if identifier else "",
             datum=definition.geodetic_crs.name,
-            ellipsoid=Ellipsoid(
-                ellipsoid.semi_major_metre,
-                1 / ellipsoid.inverse_flattening if ellipsoid.inverse_flattening else 0.0,
-            ),
+            ellipsoid=ellipsoid_of(definition),
             unit=definition.axis_info[0].unit_conversion_factor,
             area=definition.area_of_use.bounds if definition.area_of_use else None,
             wkt=definition.to_wkt(),
@@ -93,6 +89,13 @@ class Grid:
         """The zone, if this is a zone of MGA94 or MGA2020."""
         zone = re.fullmatch(r"GDA(?:94|2020) / MGA zone (\d+)", self.name)
         return int(zone[1]) if zone else None
+
+    def mga_neighbour(self, zone: int) -> Grid | None:
+        """Return that zone of the same MGA, if it is next to this one."""
+        if self.mga_zone is None or abs(zone - self.mga_zone) != 1:
+            return None
+        zone_zero, zones = _ZONE_CODES[self.name.partition(" ")[0]]
+        return Grid.of(f"EPSG:{zone_zero + zone}") if zone in zones else None
 
     def to_geographic(self, easting: Numbers, northing: Numbers) -> tuple[Numbers, Numbers]:
         """Return latitude and longitude on the grid's own datum."""
@@ -210,6 +213,12 @@ def horizontal_crs(crs: str) -> Any:
     while definition.is_bound or definition.is_compound:
         definition = definition.source_crs if definition.is_bound else definition.sub_crs_list[0]
     return definition
+
+
+def ellipsoid_of(crs: Any) -> Ellipsoid:
+    """Return the ellipsoid of pyproj's CRS."""
+    inverse = crs.ellipsoid.inverse_flattening
+    return Ellipsoid(crs.ellipsoid.semi_major_metre, 1 / inverse if inverse else 0.0)
 
 
 def _projection(wkt: str) -> tuple[Any, float]:

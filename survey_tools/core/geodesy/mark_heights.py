@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -16,6 +16,8 @@ from survey_tools.core.marks import Mark
 # In metres. Beyond these a height is a mine's RL, or stands for no height.
 LOWEST, HIGHEST = -4000.0, 9000.0
 _NULL_HEIGHTS = (-999.0, -999.99, -999.999)
+# In metres: what two ways of interpolating one model can differ by.
+_SAME_N = 0.005
 _GIVE_N = "Give a geoid file, an N value, or an n_value for each mark."
 
 
@@ -34,7 +36,7 @@ class ConvertedMark:
 
     mark: Mark
     height: float | None
-    ahd_height: float | None
+    orthometric_height: float | None
     ellipsoidal_height: float | None
     n_value: float
     xi: float | None
@@ -88,6 +90,7 @@ def convert_heights(
     notes = [*_height_notes(heights[~np.isnan(heights)], system), *found.notes]
     if without := [mark.name for mark in marks if mark.height is None]:
         notes.append(warning(f"With no height, {listed(without)} can be given only N."))
+    notes += _overruled_geoid(frame, [mark for mark in marks if mark.n_value is not None], system)
     if not found.is_local.all():
         notes.append(
             warning(
@@ -105,6 +108,22 @@ def check_height(height: float | None) -> None:
             f"{height:.3f} m is not a height above the sea. If it stands for no height, empty "
             "it; if it is a mine's RL, take off the mine's offset."
         )
+
+
+def _overruled_geoid(frame: Frame, marks: Sequence[Mark], system: HeightSystem) -> list[Note]:
+    """Warn where marks' own N, which may be from an older model, is not the geoid file's."""
+    if system.geoid is None or not marks:
+        return []
+    try:
+        modelled = system.separations(frame, [replace(mark, n_value=None) for mark in marks])
+    except SurveyError:
+        return []  # They lie outside it, and have no need of it.
+    worst = abs(modelled.n_value - array_of(mark.n_value for mark in marks)).max()
+    text = (
+        f"The marks' own n_value is used, and is up to {worst:.3f} m from that of "
+        f"{system.geoid.description}. To use the file, remove the field."
+    )
+    return [warning(text)] if worst > _SAME_N else []
 
 
 def _checked_heights(marks: Sequence[Mark]) -> Array:

@@ -1,7 +1,8 @@
-"""The columns of a table of marks that a coordinate schedule shows."""
+"""What a table of marks holds besides their positions: their records and their zones."""
 
 from __future__ import annotations
 
+import re
 from collections.abc import Sequence
 
 from survey_tools.core.geodesy import MarkRecord
@@ -17,6 +18,7 @@ COLUMNS = (
     Column("date", ("coordinate date", "date of coordinates")),
     Column("is_control"),
 )
+_ZONE = Column("zone", ("mga zone",))
 
 
 def records_of_sheet(sheet: Sheet, marks: Sequence[Mark]) -> list[MarkRecord]:
@@ -34,3 +36,12 @@ def records_of_sheet(sheet: Sheet, marks: Sequence[Mark]) -> list[MarkRecord]:
         )
         for mark, row in zip(marks, find_table(sheet, COLUMNS).rows)
     ]
+
+
+def zones_of_sheet(sheet: Sheet) -> list[int | None]:
+    """Read the zone that each row's coordinates are in, such as 55 or 55H, where it says."""
+    zones = []
+    for row in find_table(sheet, (_ZONE,)).rows:
+        zone = re.fullmatch(r"(?:zone|z|mga)? ?(\d\d?)[a-z]?", row.text("zone").lower())
+        zones.append(int(zone[1]) if zone else None)
+    return zones

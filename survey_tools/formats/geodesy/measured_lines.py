@@ -62,16 +62,18 @@ def sheet_of_typed_lines(name: str, text: str) -> Sheet:
     rows = []
     for number, line in enumerate(re.split(r"\r\n|[\r\n;]", text), 1):
         cells = [cell.strip() for cell in re.split(r"[,\t]", line)]
+        if not any(cells):
+            continue
         if len(cells) == 3:
             cells.insert(2, "")
-        # A method that is a number is the tail of a distance with a comma in it.
-        if any(cells) and not (len(cells) == 4 or (len(cells) == 5 and not cells[4][:1].isdigit())):
+        method = "".join(cells[4:])
+        has_decimal_comma = method[:1].isdigit() or (", " in line and re.search(r"\d,\d", line))
+        if len(cells) not in (4, 5) or has_decimal_comma:
             raise SurveyError(
                 f"{name}, line {number}: {quoted(line)} is not from, to, bearing, distance and "
                 "method. The bearing and the method may be left out. Write decimals with a point."
             )
-        if any(cells):
-            rows.append((number, [*cells, ""][:5]))
+        rows.append((number, [*cells[:4], method]))
     return Sheet(name, rows, header=_TYPED_HEADER)
 
 

@@ -11,12 +11,14 @@ from itertools import groupby
 from typing import TYPE_CHECKING, NamedTuple
 
 from survey_tools.core.angles import format_bearing
+from survey_tools.core.errors import listed
+from survey_tools.core.findings import Note
 from survey_tools.reports.fields import format_number
 
 if TYPE_CHECKING:
     from survey_tools.core.geodesy import Comparison, Grid, Join, MarkRecord
 
-_ISO_DATE = re.compile(r"(\d{4})-(\d\d)-(\d\d)(?:T.*)?")
+_ISO_DATE = re.compile(r"^(\d{4})-(\d\d)-(\d\d)(?:T.*)?$")
 
 
 class Schedule(NamedTuple):
@@ -64,15 +66,31 @@ def coordinate_schedule(
     )
 
 
+def table_rows(
+    records: Sequence[MarkRecord],
+    grid: Grid,
+    csf: float,
+    date: str = "",
+    columns: Mapping[str, Sequence[str]] | None = None,
+) -> list[dict[str, str]]:
+    """Return the coordinate schedule as named cells, with its footer's facts on every row."""
+    columns = _every_column(records) if columns is None else columns
+    footer = {"zone": str(grid.mga_zone or grid.name), "datum": grid.datum, "csf": f"{csf:.6f}"}
+    own = ("name", "easting", "northing", "date", *footer)
+    names = [f"mark_{name}" if name.lower() in (*own, "fid") else name for name in columns]
+    return [
+        {
+            **dict(zip((*own[:3], *names), row)),
+            "date": date or date_of([record]),
+            **footer,
+        }
+        for record, row in zip(records, coordinate_schedule(records, grid, csf, date, columns).rows)
+    ]
+
+
 def usual_columns(records: Sequence[MarkRecord]) -> dict[str, list[str]]:
-    """Return class, order, PU, method and state. GDA2020 has PU where GDA94 had order."""
-    columns = {
-        "class": [record.mark_class for record in records],
-        "order": [record.order or "N/A" for record in records],
-        "pu": [record.uncertainty or "N/A" for record in records],
-        "method": [record.method for record in records],
-        "state": [record.state for record in records],
-    }
+    """Return class, order or PU, method and state. GDA2020 has PU where GDA94 had order."""
+    columns = _every_column(records)
     if not any(record.uncertainty for record in records):
         del columns["pu"]
     elif not any(record.order for record in records):
@@ -80,9 +98,41 @@ def usual_columns(records: Sequence[MarkRecord]) -> dict[str, list[str]]:
     return columns
 
 
+def cells_of(values: Sequence[object]) -> list[str]:
+    """Write a chosen column. Its decimals line up: six for a scale factor, or else up to three.
+
+    >>> cells_of([862.48, 861.9298723, None])
+    ['862.480', '861.930', '']
+    """
+    numbers = [value for value in values if isinstance(value, float)]
+    most = 6 if all(abs(number - 1) < 0.005 for number in numbers) else 3
+    decimals = max(
+        (len(f"{each:.{most}f}".rstrip("0").partition(".")[2]) for each in numbers), default=0
+    )
+    decimals = most if decimals > 1 else decimals
+    return [
+        format_number(value, decimals)
+        if isinstance(value, float)
+        else _day_first("" if value is None else str(value))
+        for value in values
+    ]
+
+
+def gaps_in(schedule: Schedule) -> list[Note]:
+    """Say what the marks did not give to a coordinate schedule."""
+    notes = [
+        Note(f"The schedule has no {heading.lower()} for {listed(blank)}.")
+        for index, heading in enumerate(schedule.headings)
+        if (blank := [row[0] for row in schedule.rows if not row[index]])
+    ]
+    if re.match(r"DATE OF[A-Z ]*:(?:   |$)", schedule.footer[0]):
+        notes.append(Note("No date was given for the coordinates, so the schedule has none."))
+    return notes
+
+
 def date_of(records: Iterable[MarkRecord]) -> str:
     """Return the marks' dates, each once, with the day first."""
-    dates = dict.fromkeys(_ISO_DATE.sub(r"\3-\2-\1", each.date) for each in records if each.date)
+    dates = dict.fromkeys(_day_first(each.date) for each in records if each.date)
     return ", ".join(dates)
 
 
@@ -143,6 +193,20 @@ def validation_schedule(
         ("FROM", "TO", "GRID BEARING", "DISTANCE", "METHOD"),
         rows,
     )
+
+
+def _every_column(records: Sequence[MarkRecord]) -> dict[str, list[str]]:
+    return {
+        "class": [record.mark_class for record in records],
+        "order": [record.order or "N/A" for record in records],
+        "pu": [record.uncertainty or "N/A" for record in records],
+        "method": [record.method for record in records],
+        "state": [record.state for record in records],
+    }
+
+
+def _day_first(text: str) -> str:
+    return _ISO_DATE.sub(r"\3-\2-\1", text)
 
 
 def _date_label(records: Sequence[MarkRecord]) -> str:

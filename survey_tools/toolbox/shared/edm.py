@@ -95,16 +95,15 @@ UNCORRECTED = Flag(
     "UNCORRECTED",
     "Distances are uncorrected",
     "Tick it if the instrument was set to zero where the field book does not record a prism "
-    "constant or a ppm. Without it, such distances are given neither, lest they have it twice.",
+    "constant or a ppm. Without it such a distance is refused, lest it be corrected twice.",
 )
-CORRECTION_PARAMETERS = tuple(
+EDM_PARAMETERS = tuple(
     parameter.advanced()
     for parameter in (
         *(PRISM_CONSTANT, TEMPERATURE, PRESSURE, HUMIDITY),
-        *(EDM, WAVELENGTH, REFERENCE_INDEX, ADDITIVE_CONSTANT, SCALE_ERROR),
+        *(EDM, WAVELENGTH, REFERENCE_INDEX, ADDITIVE_CONSTANT, SCALE_ERROR, UNCORRECTED),
     )
 )
-EDM_PARAMETERS = (*CORRECTION_PARAMETERS, UNCORRECTED.advanced())
 
 
 def with_edm_corrections(job: Job, book: core.fieldbook.FieldBook) -> core.fieldbook.FieldBook:
@@ -117,7 +116,7 @@ def with_edm_corrections(job: Job, book: core.fieldbook.FieldBook) -> core.field
 
 
 def read_corrections(job: Job) -> core.geodesy.EdmCorrections:
-    """Read `CORRECTION_PARAMETERS`."""
+    """Read the corrections that `EDM_PARAMETERS` ask for."""
     prism_constant = job[PRISM_CONSTANT]
     return core.geodesy.EdmCorrections(
         None if prism_constant is None else prism_constant * MILLIMETRE,

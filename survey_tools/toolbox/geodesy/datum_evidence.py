@@ -1,0 +1,181 @@
+"""What a datum line is checked against, and by which rules."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from typing import TYPE_CHECKING
+
+from qgis.core import QgsGeometry, QgsPointXY
+
+from survey_tools import core, formats
+from survey_tools.core.errors import SurveyError
+from survey_tools.toolbox.base.layers import require_same_crs
+from survey_tools.toolbox.base.parameters import (
+    ANGLE_FORMAT,
+    ANY_GEOMETRY,
+    ANY_TABLE,
+    Angle,
+    Choice,
+    Length,
+    Number,
+    Source,
+    Text,
+)
+from survey_tools.toolbox.shared.schedules import read_measured_lines
+
+if TYPE_CHECKING:
+    from survey_tools.core.marks import Mark
+    from survey_tools.toolbox.base.job import Job
+
+MEASURED = Source(
+    "MEASURED",
+    "Measured lines",
+    "A traverse's legs, or a table of from, to, bearing, ground distance and method. Where no one "
+    "line joins two marks, the shortest run of lines between them is summed.",
+    ANY_TABLE,
+).optional()
+MEASURED_DISTANCE = Length(
+    "MEASURED_DISTANCE",
+    "or its measured ground distance",
+    "The datum line's length by a method other than that of its coordinates.",
+    above=0,
+).optional()
+MEASURED_BEARING = Angle(
+    "MEASURED_BEARING",
+    "Its measured grid bearing",
+    "To go with the distance. Left empty, the survey is taken to adopt the datum line's bearing.",
+).optional()
+MEASURED_LINES = Text(
+    "MEASURED_LINES",
+    "More measured lines, typed",
+    "One on each line, as from, to, bearing, ground distance, method: 'PM1, PM3, 15 48 48, "
+    "471.608'. The bearing and the method may be left out.",
+    multiline=True,
+).optional()
+MEASURED_METHOD = Text(
+    "MEASURED_METHOD",
+    "Method of measuring",
+    "What the schedule shows for a measured line that names none.",
+    "EDM TRAVERSE",
+).optional()
+CHECK_MARK = Text(
+    "CHECK_MARK",
+    "Third mark",
+    "The mark that is to confirm the line. Left empty, it is each mark with coordinates of its "
+    "own that the measured lines reach.",
+).optional()
+LAND = Source(
+    "LAND",
+    "Land surveyed",
+    "The lots, for the rule on how far each end of the line may be from them.",
+    ANY_GEOMETRY,
+).optional()
+LOCALITY = Choice(
+    "LOCALITY",
+    "Urban or rural",
+    "A GNSS datum line must be within 300 m of urban land, or 1000 m of rural land.",
+    ("Urban", "Rural"),
+)
+RULES = Choice(
+    "RULES",
+    "Rules",
+    "By the marks' method, they are those for established marks if both name a register such as "
+    "SCIMS, and otherwise those for GNSS.",
+    ("By the marks' method", "GNSS (NSW, 2017)", "Established marks (NSW, 2024)"),
+)
+SHORTEST = Length(
+    "SHORTEST",
+    "Shortest datum line",
+    "Left empty, it is the rule's: 300 m by GNSS, and none on established marks.",
+    minimum=0,
+).optional()
+LAND_DISTANCE = Length(
+    "LAND_DISTANCE",
+    "Furthest from the land",
+    "Left empty, it is the rule's: 300 m or 1000 m by GNSS, and 1500 m on established marks.",
+    minimum=0,
+).optional()
+LIMIT_MM = Number(
+    "LIMIT_MM",
+    "Difference allowed (mm)",
+    "The constant part of the limit on a measured line against its coordinates.",
+    40,
+    minimum=0,
+    decimals=1,
+)
+LIMIT_PPM = Number(
+    "LIMIT_PPM",
+    "Difference allowed (ppm)",
+    "The part of that limit that grows with the line.",
+    200,
+    minimum=0,
+    decimals=0,
+)
+EVIDENCE_PARAMETERS = (
+    *(MEASURED, MEASURED_DISTANCE, LAND, LOCALITY),
+    *(each.advanced() for each in (MEASURED_BEARING, MEASURED_LINES, MEASURED_METHOD, CHECK_MARK)),
+    *(each.advanced() for each in (RULES, SHORTEST, LAND_DISTANCE, LIMIT_MM, LIMIT_PPM)),
+    ANGLE_FORMAT,
+)
+
+
+def read_evidence(
+    job: Job,
+    ends: tuple[Mark, Mark],
+    records: Sequence[core.geodesy.MarkRecord],
+    names: core.geodesy.MarkNames,
+) -> core.geodesy.DatumEvidence:
+    """Read the measured lines, the third mark and the land."""
+    third = job[CHECK_MARK]
+    return core.geodesy.DatumEvidence(
+        records, _measured(job, ends), names.find(third) if third else None, _from_land(job, ends)
+    )
+
+
+def read_rules(job: Job) -> core.geodesy.DatumRules:
+    """Read which rules to check, and any limits that stand in for theirs."""
+    return core.geodesy.DatumRules(
+        core.geodesy.Basis(job[RULES]),
+        job[LOCALITY] == 1,
+        job[SHORTEST],
+        job[LAND_DISTANCE],
+        job[LIMIT_MM],
+        job[LIMIT_PPM],
+    )
+
+
+def _measured(job: Job, ends: tuple[Mark, Mark]) -> list[core.geodesy.MeasuredLine]:
+    method = job[MEASURED_METHOD] or core.geodesy.EDM_TRAVERSE
+    lines = []
+    if job[MEASURED_DISTANCE] is not None or job[MEASURED_BEARING] is not None:
+        distance = job.required(MEASURED_DISTANCE, "A measured bearing needs its distance.")
+        names = ends[0].name, ends[1].name
+        lines.append(core.geodesy.MeasuredLine(*names, distance, job[MEASURED_BEARING], method))
+    if layer := job[MEASURED]:
+        if layer.has_geometry:
+            require_same_crs(job.crs, layer.crs, layer.name)
+        lines += read_measured_lines(job, layer, method)
+    if typed := job[MEASURED_LINES]:
+        sheet = formats.geodesy.sheet_of_typed_lines("The typed lines", typed)
+        lines += read_measured_lines(job, sheet, method)
+    return lines
+
+
+def _from_land(job: Job, ends: tuple[Mark, Mark]) -> dict[str, float]:
+    land = job[LAND]
+    if land is None:
+        return {}
+    require_same_crs(job.crs, land.crs, land.name)
+    lots = [each.geometry() for each in land.features if not each.geometry().isEmpty()]
+    if not lots:
+        raise SurveyError(f"{land.name} has no geometry to measure to. Give the lots, or no land.")
+    distances = {}
+    for mark in ends:
+        point = QgsGeometry.fromPointXY(
+            QgsPointXY(mark.easting / job.unit, mark.northing / job.unit)
+        )
+        # QGIS gives -1 for a shape that it cannot measure to.
+        found = [distance for lot in lots if (distance := point.distance(lot)) >= 0]
+        if found:
+            distances[mark.name] = min(found) * job.unit
+    return distances
