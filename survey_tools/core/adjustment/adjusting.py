@@ -48,6 +48,7 @@ def adjust(
     equations = Equations(network)
     fit, blunders = _searched(equations, testing, stage(progress, 0, 0.9))
     variances = _variances(fit, testing)
+    scaling = _scaling_note(variances)
     causes = [cause for blunder in blunders for cause in blunder.causes]
     stations = results.adjusted_stations(fit, variances, {cause.station for cause in causes})
     suspect_rows = {row for cause in causes for row in cause.rows}
@@ -68,8 +69,9 @@ def adjust(
             *_blunder_notes(fit, blunders),
             *_fit_notes(fit, testing, bool(blunders)),
             *network.notes,
-            _scaling_note(variances),
+            scaling,
         ),
+        scaling=scaling,
         name=network.name,
     )
 

@@ -20,7 +20,7 @@ from survey_tools.core.adjustment.starting import starting_coordinates
 from survey_tools.core.adjustment.statistics import critical_drop, critical_value, variance_limits
 from survey_tools.core.adjustment.suspects import Cause, Suspect, suspects
 from survey_tools.core.arrays import Array
-from survey_tools.core.errors import CancelledError, SurveyError, counted
+from survey_tools.core.errors import CancelledError, SurveyError, listed
 from survey_tools.core.progress import Progress, stage, tracked, unwatched
 
 MOST_BLUNDERS = 25
@@ -41,8 +41,8 @@ class Blunder:
     """A misfit with its likeliest cause, and a second where the two cannot be told apart."""
 
     causes: tuple[Cause, ...]
-    others: int = 0
-    """How many more causes fit almost as well."""
+    others: tuple[Cause, ...] = ()
+    """Any more causes that cannot be ruled out."""
 
     @property
     def is_certain(self) -> bool:
@@ -55,9 +55,8 @@ class Blunder:
         first = self.causes[0].text
         if self.is_certain:
             return f"{first[0].upper()}{first[1:]}."
-        more = (
-            f" {counted(self.others, 'less likely cause')} would also fit." if self.others else ""
-        )
+        subjects = listed(dict.fromkeys(each.subject for each in self.others), 6)
+        more = f" If neither, look at {subjects}." if subjects else ""
         return f"Either {first}, or {self.causes[1].text}: the two cannot be told apart.{more}"
 
 
@@ -234,5 +233,5 @@ def _blunder(verdicts: Sequence[_Verdict]) -> Blunder:
         if is_close and named.isdisjoint(each.suspect.rows):
             rivals.append(each)
             named.update(each.suspect.rows)
-    causes = tuple(each.suspect.cause(each.found) for each in (best, *rivals[:1]))
-    return Blunder(causes, len(rivals[1:]))
+    causes = tuple(each.suspect.cause(each.found) for each in (best, *rivals))
+    return Blunder(causes[:2], causes[2:])

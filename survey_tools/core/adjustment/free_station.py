@@ -44,6 +44,8 @@ class FreeStations:
     marks: Sequence[AdjustedStation]
     side_shots: Sequence[AdjustedStation]
     adjustment: Adjustment
+    doubts: Sequence[Note]
+    """The warnings of a weak figure, which are also among the adjustment's notes."""
 
 
 def is_free_station(setups: Sequence[SetUp], known: Collection[str]) -> bool:
@@ -90,6 +92,7 @@ def fix_free_stations(
         [station for each, station in named.items() if each in known],
         [station for each, station in named.items() if each not in known and each not in free],
         replace(adjustment, notes=(*doubts, *adjustment.notes)),
+        doubts,
     )
 
 

@@ -130,6 +130,8 @@ class Adjustment:
     blunders: Sequence[Blunder]
     checks: tuple[Check, ...]
     notes: tuple[Note, ...]
+    scaling: Note
+    """Which of the notes says how the precisions are scaled."""
     name: str = ""
 
     @property

@@ -37,14 +37,24 @@ _TRIAL_ITERATIONS = 7
 class Cause:
     """One thing that would explain a misfit."""
 
-    text: str
-    """Such as 'the distance T4-T5 is about 0.20 m too long'."""
+    subject: str
+    """Such as 'the distance T4-T5'."""
+    amount: str
+    """Such as '0.20 m too long'."""
+    slip: str = ""
+    """The likely slip, where the size gives it away."""
     rows: tuple[int, ...] = ()
     """The observations at fault, if it lies in a few."""
     station: str = ""
     """The station at fault, if one is."""
     line: tuple[str, str] | None = None
     """The line at fault, if one is."""
+
+    @property
+    def text(self) -> str:
+        """The cause as a clause."""
+        likely = f" (likely {self.slip})" if self.slip else ""
+        return f"{self.subject} is about {self.amount}{likely}"
 
 
 class Trial(NamedTuple):
@@ -110,13 +120,13 @@ class _WrongObservation(Suspect):
             title = f"the angle at {each.station}" if self._is_angle else each.title
             amount = f"{slips.angle_in_words(size, sd)} too {'large' if size > 0 else 'small'}"
             slip = slips.angle_slip(each.booked, size, sd)
-            return Cause(_told(title, amount, slip), self.rows, each.station)
+            return Cause(title, amount, slip, self.rows, each.station)
         words = ("long", "short") if each.quantity in LENGTHS else ("large", "small")
         amount = f"{slips.length_in_words(size)} too {words[int(size < 0)]}"
-        text = _told(each.title, amount, _length_slip(each, size, sd))
+        slip = _length_slip(each, size, sd)
         if each.target:
-            return Cause(text, self.rows, line=(each.station, each.target))
-        return Cause(text, self.rows, each.station)
+            return Cause(each.title, amount, slip, self.rows, line=(each.station, each.target))
+        return Cause(each.title, amount, slip, self.rows, each.station)
 
 
 class _WrongInstrumentHeight(_WrongObservation):
@@ -125,7 +135,7 @@ class _WrongInstrumentHeight(_WrongObservation):
     def cause(self, found: Explanation) -> Cause:
         station, size = self._observation.station, found.sizes[0]
         amount = f"{slips.length_in_words(size)} too {'high' if size > 0 else 'low'}"
-        return Cause(_told(f"the instrument height at {station}", amount), self.rows, station)
+        return Cause(f"the instrument height at {station}", amount, "", self.rows, station)
 
 
 class _WrongTarget(Suspect):
@@ -157,7 +167,7 @@ class _WrongTarget(Suspect):
         line = self._equations.observations[self.rows[0]][1:3]
         title = "the point sighted from {} as {}".format(*line)
         amount = f"{slips.length_in_words(math.hypot(*found.sizes))} from it"
-        return Cause(_told(title, amount, "a wrong name, or the wrong mark"), self.rows, line=line)
+        return Cause(title, amount, "a wrong name, or the wrong mark", self.rows, line=line)
 
 
 class _MovedMark(Suspect):
@@ -197,7 +207,7 @@ class _MovedMark(Suspect):
             where = f"from its listed position, on a bearing of {bearing_of(*found.sizes):.0f}°"
         amount = f"{slips.length_in_words(size)} {where}"
         slip = "the mark has moved, or is wrongly listed"
-        return Cause(_told(f"the control mark {name}", amount, slip), station=name)
+        return Cause(f"the control mark {name}", amount, slip, station=name)
 
 
 class _WrongPrism(Suspect):
@@ -214,7 +224,7 @@ class _WrongPrism(Suspect):
     def cause(self, found: Explanation) -> Cause:
         size = found.sizes[0]
         amount = f"{slips.length_in_words(size)} too {'long' if size > 0 else 'short'}"
-        return Cause(_told("every distance", amount, "a wrong prism constant"))
+        return Cause("every distance", amount, "a wrong prism constant")
 
 
 class _WrongScale(Suspect):
@@ -231,7 +241,7 @@ class _WrongScale(Suspect):
     def cause(self, found: Explanation) -> Cause:
         size = found.sizes[0]
         amount = f"{abs(size) / PPM:.0f} ppm too {'long' if size > 0 else 'short'}"
-        return Cause(_told("every distance", amount, self._slip(found)))
+        return Cause("every distance", amount, self._slip(found))
 
     def _slip(self, found: Explanation) -> str:
         size, csf = found.sizes[0], self._equations.network.csf
@@ -345,7 +355,3 @@ def _length_slip(observation: Observation, size: float, sd: float) -> str:
         booked = observation.booked or observation.value
         return slips.distance_slip(booked, size * booked / observation.value, sd)
     return ""
-
-
-def _told(title: str, amount: str, slip: str = "") -> str:
-    return f"{title} is about {amount}" + (f" (likely {slip})" if slip else "")

@@ -9,9 +9,12 @@ from survey_tools.core.fieldbook import Disagreement, reduction_notes
 from survey_tools.core.fieldbook.rounds import disagreement_notes
 from survey_tools.core.findings import Note, warning
 from survey_tools.core.marks import Mark
+from survey_tools.core.progress import Progress, unwatched
 from survey_tools.core.traverse import figure
 from survey_tools.core.traverse.check_shots import check_shot_notes
 from survey_tools.core.traverse.closure import Closure, check_shots_check, closure_of, repeats_check
+from survey_tools.core.traverse.diagnosis import Diagnosis, diagnose
+from survey_tools.core.traverse.free_start import free_start_check
 from survey_tools.core.traverse.job import TraverseJob
 from survey_tools.core.traverse.radiations import Radiated
 from survey_tools.core.traverse.results import Traverse
@@ -21,19 +24,24 @@ _MOST_NAMES_IN_ROUTE = 40
 
 
 def assemble(
-    job: TraverseJob, working: Working | None, radiated: Radiated, notes: Sequence[Note] = ()
+    job: TraverseJob,
+    working: Working | None,
+    radiated: Radiated,
+    notes: Sequence[Note] = (),
+    progress: Progress = unwatched,
 ) -> Traverse:
     """Judge the job, and gather all that was assumed."""
     ellipses = figure.ellipses_of(job, working) if working else []
     closure = closure_of(working, ellipses, job.options.tolerances) if working else Closure()
-    legs = figure.legs_of(working, job.site) if working else ()
+    diagnosis = diagnose(job, working, closure, progress) if working else Diagnosis()
+    legs = figure.legs_of(working, job.site, diagnosis.legs) if working else ()
     grid_area, ground_area = figure.areas_of(working, legs) if working else (None, None)
     between_setups = [*(working.disagreements if working else ()), *radiated.disagreements]
     disagreements = (*job.meaned.disagreements, *between_setups)
     marks = [radiated.marks[name] for name in _station_names(job, working)]
-    # Reversed, so that a loop's start keeps the precision that it began with.
-    by_name = dict(zip(working.route.stations[::-1], ellipses[::-1])) if working else {}
+    by_name = figure.station_ellipses(job, working, ellipses)
     all_notes = (
+        *diagnosis.notes,
         *job.notes,
         *notes,
         *(_route_notes(job, working) if working else ()),
@@ -46,13 +54,14 @@ def assemble(
     )
     return Traverse(
         kind=_kind(job, working),
-        stations=figure.stations_of(job, marks, by_name),
+        stations=figure.stations_of(job, marks, by_name, diagnosis.stations),
         legs=legs,
         side_shots=tuple(radiated.side_shots),
         check_shots=tuple(radiated.check_shots),
         closure=closure,
         checks=(
             *(closure.checks or check_shots_check(radiated.check_shots)),
+            *free_start_check(job),
             *repeats_check(_bearing_on(working, disagreements)),
         ),
         grid_area=grid_area,
@@ -62,6 +71,7 @@ def assemble(
         setups=job.meaned.setups,
         disagreements=disagreements,
         working=working,
+        blunders=diagnosis.blunders,
     )
 
 
@@ -98,7 +108,8 @@ def _route_notes(job: TraverseJob, working: Working) -> list[Note]:
     if len(names) > _MOST_NAMES_IN_ROUTE:
         names = (*names[: _MOST_NAMES_IN_ROUTE - 5], "…", *names[-4:])
     source = "as given" if job.route_names else "as found in the book"
-    return [Note(f"The route is {' - '.join(names)}, {source}."), working.start.note]
+    notes = [Note(f"The route is {' - '.join(names)}, {source}."), working.start.note]
+    return [*notes, working.adjustment.scaling] if working.adjustment else notes
 
 
 def _left_out_notes(job: TraverseJob, radiated: Radiated) -> list[Note]:

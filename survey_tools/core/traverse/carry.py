@@ -14,7 +14,12 @@ from survey_tools.core.traverse.balancing import Vector, bowditch, transit
 from survey_tools.core.traverse.options import TraverseMethod
 from survey_tools.core.traverse.route import Route
 
-_RULES = {TraverseMethod.BOWDITCH: bowditch, TraverseMethod.TRANSIT: transit}
+# Least squares starts from Bowditch's stations, and keeps his miscloses.
+_RULES = {
+    TraverseMethod.BOWDITCH: bowditch,
+    TraverseMethod.TRANSIT: transit,
+    TraverseMethod.LEAST_SQUARES: bowditch,
+}
 
 
 @dataclass(frozen=True)

@@ -7,7 +7,7 @@ from dataclasses import dataclass
 
 from survey_tools.core.errors import counted
 from survey_tools.core.fieldbook import Disagreement
-from survey_tools.core.findings import Check
+from survey_tools.core.findings import Check, none_failed
 from survey_tools.core.precision import SECONDS_PER_RADIAN, Ellipse
 from survey_tools.core.traverse.carry import Section
 from survey_tools.core.traverse.check_shots import CheckShot
@@ -30,6 +30,8 @@ class Closure:
     checks: tuple[Check, ...] = ()
     two_sigma_checks: tuple[Check, ...] = ()
     """Advice: the rule judges a misclose in any direction by the precision along one line."""
+    fails_in_plan: bool = False
+    fails_in_height: bool = False
 
 
 def closure_of(working: Working, ellipses: Sequence[Ellipse], tolerances: Tolerances) -> Closure:
@@ -58,6 +60,7 @@ def closure_of(working: Working, ellipses: Sequence[Ellipse], tolerances: Tolera
         )
         for each in sections
     ]
+    in_plan = len(checks)
     rule = _rule(tolerances.height, tolerances.height_ppm)
     checks += [
         Check.within(
@@ -84,6 +87,8 @@ def closure_of(working: Working, ellipses: Sequence[Ellipse], tolerances: Tolera
         ),
         tuple(checks),
         _two_sigma_checks(working, ellipses),
+        not none_failed(checks[:in_plan]),
+        not none_failed(checks[in_plan:]),
     )
 
 

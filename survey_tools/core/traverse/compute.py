@@ -6,8 +6,10 @@ from survey_tools.core.fieldbook import FieldBook, Site
 from survey_tools.core.marks import Control
 from survey_tools.core.progress import Progress, stage, unwatched
 from survey_tools.core.traverse.assembling import assemble
+from survey_tools.core.traverse.free_start import with_free_start
 from survey_tools.core.traverse.job import TraverseJob, prepare_job
-from survey_tools.core.traverse.options import TraverseOptions
+from survey_tools.core.traverse.least_squares import by_least_squares
+from survey_tools.core.traverse.options import TraverseMethod, TraverseOptions
 from survey_tools.core.traverse.orientation import start_of
 from survey_tools.core.traverse.results import Traverse
 from survey_tools.core.traverse.route import given_route
@@ -26,20 +28,22 @@ def compute_traverse(
 ) -> Traverse:
     """Find the book's traverse, close and adjust it, and compute its side shots."""
     control = control or Control()
-    job = prepare_job(book, control, site, options, stage(progress, 0, 0.3))
+    job = with_free_start(prepare_job(book, control, site, options, stage(progress, 0, 0.3)))
     working = _work(job, stage(progress, 0.3, 0.5))
     radiated = radiate(job, working, stage(progress, 0.5, 0.8))
     found = landings(job, working.route, radiated.marks) if working and not options.route else []
     if pairs := [(each.name, each.known_name) for each in found if each.is_same]:
         renamed = prepare_job(book, control, site, options, stage(progress, 0.8, 0.85), pairs)
+        renamed = with_free_start(renamed)
         closed = _work(renamed, stage(progress, 0.85, 0.9))
         if _checks_of(closed) > _checks_of(working):
-            radiated = radiate(renamed, closed, stage(progress, 0.9, 1))
-            return assemble(
-                renamed, closed, radiated, [each.note for each in found if each.is_same]
-            )
+            radiated = radiate(renamed, closed, stage(progress, 0.9, 0.95))
+            notes = [each.note for each in found if each.is_same]
+            return assemble(renamed, closed, radiated, notes, stage(progress, 0.95, 1))
     is_open = working is not None and working.route.stations[-1] not in job.known
-    return assemble(job, working, radiated, [each.hint for each in found if is_open])
+    return assemble(
+        job, working, radiated, [each.hint for each in found if is_open], stage(progress, 0.8, 1)
+    )
 
 
 def compute_radiations(
@@ -61,7 +65,10 @@ def _work(job: TraverseJob, progress: Progress) -> Working | None:
         route = found
     else:
         return None
-    return work_route(job, start_of(job, route), progress)
+    working = work_route(job, start_of(job, route), stage(progress, 0, 0.5))
+    if job.options.method == TraverseMethod.LEAST_SQUARES:
+        return by_least_squares(job, working, stage(progress, 0.5, 1))
+    return working
 
 
 def _checks_of(working: Working | None) -> tuple[int, int]:

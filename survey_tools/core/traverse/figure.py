@@ -3,7 +3,8 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Mapping, Sequence
+from collections.abc import Collection, Mapping, Sequence
+from dataclasses import astuple
 from statistics import fmean
 
 import numpy as np
@@ -46,6 +47,24 @@ def ellipses_of(job: TraverseJob, working: Working) -> list[Ellipse]:
     return [ERROR_FREE, *propagate(list(steps), options.precision)]
 
 
+def station_ellipses(
+    job: TraverseJob, working: Working | None, carried: Sequence[Ellipse]
+) -> dict[str, Ellipse]:
+    """Return each station's precision: by least squares, or else as `carried` along the route."""
+    if working and working.adjustment:
+        return {each.name: each.ellipse for each in working.adjustment.stations if each.ellipse}
+    # Reversed, so that a loop's start keeps the precision that it began with.
+    by_name = dict(zip(working.route.stations[::-1], carried[::-1])) if working else {}
+    free = job.free_start
+    if free is None or free.ellipse is None:
+        return by_name
+    return {
+        name: Ellipse(*map(sum, zip(astuple(ellipse), astuple(free.ellipse))))
+        for name, ellipse in ({free.name: ERROR_FREE} | by_name).items()
+        if name not in free.control.marks
+    }
+
+
 def _sd_angle(turn: Turn, lengths: Mapping[tuple[str, str], float], precision: Precision) -> float:
     angle = turn.angle
     back, fore = (max(lengths[angle.station, end], 0.01) for end in (angle.back, angle.fore))
@@ -56,10 +75,13 @@ def _sd_angle(turn: Turn, lengths: Mapping[tuple[str, str], float], precision: P
 
 
 def stations_of(
-    job: TraverseJob, marks: Sequence[Mark], ellipses: Mapping[str, Ellipse]
+    job: TraverseJob,
+    marks: Sequence[Mark],
+    ellipses: Mapping[str, Ellipse],
+    suspects: Collection[str],
 ) -> tuple[Station, ...]:
     """Return the marks with their codes, their N and their precision."""
-    site, known = job.site, job.known
+    site, known = job.site, job.free_start.control.marks if job.free_start else job.known
     n_values: Sequence[float | None] = [mark.n_value for mark in marks]
     if site.grid:
         found = site.heights.separations(site.grid, [*marks, *site.geoid_marks])
@@ -76,12 +98,13 @@ def stations_of(
             n_value,
             mark.name in known,
             ellipses.get(mark.name, ERROR_FREE),
+            mark.name in suspects,
         )
         for mark, n_value in zip(marks, n_values)
     )
 
 
-def legs_of(working: Working, site: Site) -> tuple[Leg, ...]:
+def legs_of(working: Working, site: Site, suspects: Collection[frozenset[str]]) -> tuple[Leg, ...]:
     """Return each leg, joined between its final coordinates."""
     marks = working.stations
     eastings, northings = np.array([mark.position for mark in marks]).T
@@ -92,8 +115,10 @@ def legs_of(working: Working, site: Site) -> tuple[Leg, ...]:
         _mean_heights(marks, site),
     )
     parts = zip(marks, marks[1:], lines.each(), working.legs, working.bearings.of_legs)
+    flags = (frozenset(leg) in suspects for leg in working.route.legs)
     return tuple(
-        Leg(*part, *correction) for part, correction in zip(parts, working.positions.corrections)
+        Leg(*part, *correction, flag)
+        for part, correction, flag in zip(parts, working.positions.corrections, flags)
     )
 
 

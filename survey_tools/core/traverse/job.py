@@ -4,16 +4,30 @@ from __future__ import annotations
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
+from typing import NamedTuple
 
 from survey_tools.core.errors import SurveyError, quoted
 from survey_tools.core.fieldbook import FieldBook, MeanedBook, Site, mean_rounds
 from survey_tools.core.findings import Note
 from survey_tools.core.marks import Control, Mark
+from survey_tools.core.precision import Ellipse
 from survey_tools.core.progress import Progress
 from survey_tools.core.traverse.datum import Datum, find_datum
 from survey_tools.core.traverse.names import other_names, parse_names, renamed
 from survey_tools.core.traverse.observations import Observations
 from survey_tools.core.traverse.options import TraverseOptions
+
+
+class FreeStart(NamedTuple):
+    """A first station that was fixed by resection, and is then held as a known mark is."""
+
+    name: str
+    ties: Sequence[str]
+    """The known marks that fixed it."""
+    control: Control
+    """The job's control without it."""
+    ellipse: Ellipse | None
+    has_blunder: bool
 
 
 @dataclass(frozen=True)
@@ -27,6 +41,7 @@ class TraverseJob:
     options: TraverseOptions
     route_names: Sequence[str]
     notes: tuple[Note, ...]
+    free_start: FreeStart | None = None
 
     @property
     def known(self) -> Mapping[str, Mark]:

@@ -17,6 +17,7 @@ class TraverseMethod(IntEnum):
     BOWDITCH = 0
     TRANSIT = 1
     UNADJUSTED = 2
+    LEAST_SQUARES = 3
 
 
 @dataclass(frozen=True)

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from dataclasses import dataclass
 
+from survey_tools.core.adjustment import Blunder
 from survey_tools.core.fieldbook import Disagreement, SetUp
 from survey_tools.core.findings import Check, Note, none_failed
 from survey_tools.core.geodesy import Line
@@ -81,6 +82,8 @@ class Traverse:
     setups: tuple[SetUp, ...]
     disagreements: tuple[Disagreement, ...]
     working: Working | None
+    blunders: tuple[Blunder, ...] = ()
+    """The likeliest causes of a misclose."""
 
     @property
     def passed(self) -> bool | None:

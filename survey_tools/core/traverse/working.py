@@ -7,6 +7,7 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 from typing import NamedTuple
 
+from survey_tools.core.adjustment import Adjustment
 from survey_tools.core.angles import SECOND, components, wrap_360
 from survey_tools.core.errors import SurveyError
 from survey_tools.core.fieldbook import Disagreement, Site
@@ -62,6 +63,8 @@ class Working:
     positions: Positions
     heights: Heights
     stations: list[Mark]
+    adjustment: Adjustment | None = None
+    """Under least squares, its statistics."""
 
     @property
     def route(self) -> Route:

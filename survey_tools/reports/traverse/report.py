@@ -7,6 +7,7 @@ from typing import TYPE_CHECKING
 
 from survey_tools.core.findings import Note
 from survey_tools.core.units import MILLIMETRE
+from survey_tools.reports.adjustment.network import add_observations
 from survey_tools.reports.ellipses import AXIS_95_FIELDS
 from survey_tools.reports.fieldbook.setups import add_setups
 from survey_tools.reports.fields import pick
@@ -16,6 +17,7 @@ from survey_tools.reports.traverse.sketch import add_sketch
 from survey_tools.reports.traverse.working import add_working
 
 if TYPE_CHECKING:
+    from survey_tools.core.adjustment import Adjustment
     from survey_tools.core.traverse import Traverse
 
 _POINT = ("name", "easting", "northing", "height", "code")
@@ -26,7 +28,9 @@ _GRID_COLUMNS = ("grid_bearing_deg", "arc_to_chord_sec", "plane_bearing_deg", "p
 
 def fill_report(page: Page, notes: Sequence[Note], traverse: Traverse) -> None:
     """Write the report of a traverse, or of radiations alone."""
-    page.verdict(traverse.passed, summary.headline(traverse), summary.description(traverse))
+    causes = (blunder.sentence for blunder in traverse.blunders[:1])
+    detail = " ".join((*causes, summary.description(traverse)))
+    page.verdict(traverse.passed, summary.headline(traverse), detail)
     page.facts(summary.closure_facts(page, traverse))
     page.checks(traverse.checks)
     page.warnings(notes)
@@ -34,7 +38,7 @@ def fill_report(page: Page, notes: Sequence[Note], traverse: Traverse) -> None:
     _add_results(page, traverse)
     if traverse.working:
         add_working(page, traverse, traverse.working)
-        _add_precision(page, traverse)
+        _add_precision(page, traverse, traverse.working.adjustment)
     add_setups(page, traverse.setups)
     page.assumptions(notes)
 
@@ -61,14 +65,25 @@ def _add_results(page: Page, traverse: Traverse) -> None:
         page.table(fields.CHECK_SHOT_FIELDS, traverse.check_shots, lambda shot: not shot.passed)
 
 
-def _add_precision(page: Page, traverse: Traverse) -> None:
+def _add_precision(page: Page, traverse: Traverse, adjustment: Adjustment | None) -> None:
     precision = traverse.options.precision
     page.heading("Precision")
+    weights = (
+        f'{precision.direction_sec:g}" on a pointing, {precision.distance / MILLIMETRE:g} mm + '
+        f"{precision.ppm:g} ppm on a distance and {precision.centring / MILLIMETRE:g} mm in centring"
+    )
+    if adjustment:
+        page.paragraph(
+            f"The sights along the route are adjusted together, weighted by {weights}. The miscloses "
+            "and the balancing above are those of the legs as measured, and they give the verdict. "
+            "The tests below are advice."
+        )
+        page.checks(adjustment.checks)
+        add_observations(page, adjustment)
+        return
     page.paragraph(
-        f'Propagated along the route from {precision.direction_sec:g}" on a pointing, '
-        f"{precision.distance / MILLIMETRE:g} mm + {precision.ppm:g} ppm on a distance and "
-        f"{precision.centring / MILLIMETRE:g} mm in centring. The control and the opening bearing "
-        "are taken as free of error, and the adjustment as gaining nothing."
+        f"Propagated along the route from {weights}. The control and the opening bearing are taken "
+        "as free of error, and the adjustment as gaining nothing."
     )
     if traverse.closure.two_sigma_checks:
         page.checks(traverse.closure.two_sigma_checks)

@@ -11,7 +11,7 @@ from survey_tools.reports.page import Page
 if TYPE_CHECKING:
     from survey_tools.core.traverse import Traverse
 
-METHOD_NAMES = ("Bowditch", "Transit", "Unadjusted")
+METHOD_NAMES = ("Bowditch", "Transit", "Unadjusted", "Least squares")
 
 
 def headline(traverse: Traverse) -> str:
@@ -23,6 +23,8 @@ def headline(traverse: Traverse) -> str:
         return f"FAILED: {listed(failed, 4)}"
     if traverse.kind == "open":
         return "The traverse is open: no closure checks it"
+    if traverse.closure.checks and traverse.blunders:
+        return "The traverse closes within tolerance, but seems to hold a blunder"
     if traverse.closure.checks:
         return "The traverse closes within tolerance"
     return "The check shots agree" if traverse.checks else "Nothing in the book checks these points"
@@ -59,6 +61,10 @@ def closure_facts(page: Page, traverse: Traverse) -> list[tuple[str, str]]:
         facts.append(("In easting, northing", f"{east}, {north}"))
     if closure.height:
         facts.append(("Height misclose", page.length(closure.height.misclose, 4, signed=True)))
+    adjustment = traverse.working.adjustment if traverse.working else None
+    if adjustment and adjustment.variance_factor is not None:
+        freedom = counted(adjustment.degrees_of_freedom, "degree")
+        facts.append(("Variance factor", f"{adjustment.variance_factor:.2f}, {freedom} of freedom"))
     if traverse.grid_area is not None and traverse.ground_area is not None:
         facts.append(("Area on the ground", page.area(traverse.ground_area)))
         if traverse.grid_area != traverse.ground_area:

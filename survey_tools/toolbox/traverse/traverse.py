@@ -24,7 +24,8 @@ METHOD = Choice(
     "METHOD",
     "Adjustment",
     "Bowditch shares the misclose by the length of each leg, and transit by its departure and "
-    "latitude; both first balance the angles. Unadjusted changes nothing.",
+    "latitude; both first balance the angles. Unadjusted changes nothing. Least squares weights "
+    "every angle and distance by the standard deviations under the advanced parameters.",
     METHOD_NAMES,
 )
 ROUTE = Text(
@@ -80,17 +81,27 @@ class Traverse(SurveyAlgorithm):
     Give the day's field book and the control marks. The rounds are meaned, the route is found,
     and every sight is reduced to the map grid; with no CRS the job is on a local plane.
 
-    It handles loops, links and open traverses. With one known mark, give the starting bearing.
-    With no control, the instrument's coordinates serve, or else assumed ones.
+    It handles loops, links and open traverses, from a known mark or a free station. With one known
+    mark, give the starting bearing. With no control, the instrument's coordinates serve, or else assumed ones.
 
-    A failed tolerance is shown in red, and the layers are still written. The report has the
-    verdict, a sketch, the working and every assumption.
+    A failed tolerance is shown in red with its likeliest cause, and the layers are still written,
+    with 'suspect' set on that station or leg. The report has the verdict, a sketch, the working and every assumption.
     """
 
     key = "traverse"
     title = "Traverse from field book"
     toolbox_group = Group.TRAVERSE
-    search_tags = ("bowditch", "transit", "misclose", "closure", "total station", "loop", "link")
+    search_tags = (
+        "bowditch",
+        "transit",
+        "least squares",
+        "blunder",
+        "misclose",
+        "closure",
+        "total station",
+        "loop",
+        "link",
+    )
     inputs = (
         *field_book.BOOK_AND_CONTROL,
         METHOD,

@@ -1,0 +1,107 @@
+"""A route adjusted by least squares, from the sights along its own lines."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from dataclasses import replace
+
+from survey_tools.core.adjustment import (
+    HeldBearing,
+    Quantity,
+    Survey,
+    Testing,
+    Weighting,
+    adjust_survey,
+)
+from survey_tools.core.angles import components
+from survey_tools.core.fieldbook import Mean, SetUp, Sight
+from survey_tools.core.marks import Mark
+from survey_tools.core.progress import Progress
+from survey_tools.core.traverse.job import TraverseJob
+from survey_tools.core.traverse.working import Working
+
+_QUANTITIES = {"distance": Quantity.DISTANCE, "height difference": Quantity.HEIGHT_DIFFERENCE}
+
+
+def route_survey(job: TraverseJob, working: Working) -> Survey:
+    """Return the sights along a route's legs, its orienting lines and those of its free station."""
+    route, start, free = working.route, working.start, job.free_start
+    lines = [*route.legs, *working.ties]
+    lines += [(free.name, tie) for tie in free.ties] if free else []
+    along, on_route = set(map(frozenset, lines)), set(route.stations)
+    setups = [
+        replace(setup, sights=sights)
+        for setup in job.meaned.setups
+        if setup.station in job.known or setup.station in on_route
+        if (
+            sights := tuple(
+                each for each in setup.sights if frozenset((each.station, each.target)) in along
+            )
+        )
+    ]
+    control, bearings = free.control if free else job.datum.control, []
+    if start.bearing is not None:
+        target = route.backsight or route.stations[1]
+        bearings.append(HeldBearing(route.stations[0], target, start.bearing, start.note))
+    return Survey(
+        [*setups, *_joined_setups(job, working)],
+        control,
+        job.site,
+        Weighting(job.options.precision),
+        bearings,
+    )
+
+
+def by_least_squares(job: TraverseJob, working: Working, progress: Progress) -> Working:
+    """Return a working with its stations adjusted. Its miscloses stay those of the legs as measured."""
+    survey = replace(route_survey(job, working), left_out=set(_set_aside(job, working)))
+    adjustment = adjust_survey(survey, Testing(), progress)
+    adjusted = {station.name: station for station in adjustment.stations}
+
+    def moved(mark: Mark) -> Mark:
+        _, easting, northing, height, *_ = adjusted[mark.name]
+        # A height that came from a bench mark with no direction is not in the network.
+        height = mark.height if height is None else height
+        return replace(mark, easting=easting or 0.0, northing=northing or 0.0, height=height)
+
+    stations = list(map(moved, working.stations))
+    vectors = map(components, working.bearings.of_legs, working.distances)
+    corrections = [
+        (end.easting - start.easting - east, end.northing - start.northing - north)
+        for start, end, (east, north) in zip(stations, stations[1:], vectors)
+    ]
+    positions = [mark.position for mark in stations]
+    opening, backsight = working.opening, working.route.backsight
+    if job.free_start and backsight in job.known and working.start.bearing is None:
+        opening = stations[0].bearing_to(job.known[backsight or ""])
+    return replace(
+        working,
+        opening=opening,
+        positions=replace(working.positions, of_stations=positions, corrections=corrections),
+        stations=stations,
+        adjustment=adjustment,
+    )
+
+
+def _joined_setups(job: TraverseJob, working: Working) -> Iterator[SetUp]:
+    """Yield a set-up for each angle that was turned in parts, through a target off the route."""
+    for station, back, fore, value, cofactor, _ in (turn.angle for turn in working.turns):
+        if not job.observations.setups_turning(station, back, fore):
+            readings = max(round(2 / cofactor), 1)
+            place = job.observations.by_station[station][0].place
+            sights = tuple(
+                Sight(station, target, Mean(reading, readings, 0.0), place=place)
+                for target, reading in ((back, 0.0), (fore, value))
+            )
+            yield SetUp(station, sights, None, None, None, 0, place)
+
+
+def _set_aside(job: TraverseJob, working: Working) -> Iterator[tuple[Quantity, str, str]]:
+    """Yield the observations that disagreed with their repeats, and so are in no other method."""
+    for each in working.disagreements:
+        if each.quantity in _QUANTITIES:
+            yield _QUANTITIES[each.quantity], each.target, each.place
+            continue
+        for setup in job.observations.by_station[each.station]:
+            for sight in setup.sights if setup.place == each.place else ():
+                yield Quantity.DIRECTION, sight.target, sight.place
