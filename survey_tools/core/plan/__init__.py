@@ -2,7 +2,7 @@
 
 from survey_tools.core.plan import outlines
 from survey_tools.core.plan.closure import Closure, ClosureLimit
-from survey_tools.core.plan.connections import dimension_connections, validation_check
+from survey_tools.core.plan.connections import dimension_connections
 from survey_tools.core.plan.courses import Balancing, Course, PlottedCourse, PlottedLot, plot_lot
 from survey_tools.core.plan.faults import Fault, FaultKind
 from survey_tools.core.plan.lots import (
@@ -49,5 +49,4 @@ __all__ = [
     "outlines",
     "plot_lot",
     "site_csf",
-    "validation_check",
 ]

@@ -4,19 +4,9 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 
-from survey_tools.core.findings import Check
-from survey_tools.core.geodesy import Comparison
 from survey_tools.core.plan.lots import Dimension
 from survey_tools.core.plan.outlines import position_at
 from survey_tools.core.segments import Segment
-from survey_tools.core.units import PPM
-
-
-def validation_check(comparison: Comparison) -> Check:
-    """Hold the datum line against a measurement of it."""
-    name = f"Datum line against {comparison.method}"
-    limit = 0.040 + 200 * PPM * comparison.measured_distance
-    return Check.within(name, comparison.difference, limit, "m", "40 mm + 200 ppm (NSW, 2024)")
 
 
 def dimension_connections(

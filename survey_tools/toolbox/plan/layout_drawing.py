@@ -79,8 +79,12 @@ def _anticlockwise() -> int:
     context.setMapToPixel(QgsMapToPixel(1, 0, 0, 60, 60, 0))
     item = QgsAnnotationPointTextItem("MMMM", QgsPointXY(0, 0))
     item.setFormat(layout_ink.text_format(Font(4, True)))
+    item.setAlignment(Qt.AlignmentFlag.AlignLeft)
     item.setAngle(90)
     item.render(context, None)
     painter.end()
-    is_above = any(image.pixelColor(column, 15).lightness() < 200 for column in range(60))
-    return 1 if is_above else -1
+    above, below = (
+        sum(255 - image.pixelColor(column, row).lightness() for column in range(60) for row in rows)
+        for rows in (range(30), range(30, 60))
+    )
+    return 1 if above > below else -1

@@ -5,6 +5,7 @@ from __future__ import annotations
 from qgis.core import QgsWkbTypes
 
 from survey_tools import core, formats
+from survey_tools.core.arrays import array_of
 from survey_tools.core.errors import SurveyError, located
 from survey_tools.core.findings import Note, none_failed, warning
 from survey_tools.core.segments import Position, Segment
@@ -37,7 +38,8 @@ def read_subject(job: Job) -> sheet.Subject:
     lots = dimension_layer(job, job[inputs.LOTS], job[inputs.LOT_FIELD], marks)
     datum = _read_datum_line(job, names, lots.csf)
     comparisons = _read_comparisons(job, datum)
-    validation = list(map(core.plan.validation_check, comparisons))
+    rules = core.geodesy.DatumRules()
+    validation = [rules.agreement_check(each, rules.basis) for each in comparisons]
     job.judge([*lots.checks, *validation])
 
     shown = [each.segment for each in lots.boundaries]
@@ -139,12 +141,17 @@ def _read_connections(job: Job, names: core.geodesy.MarkNames) -> list[Segment]:
     require_same_crs(job.crs, layer.crs, layer.name)
     if QgsWkbTypes.geometryType(layer.geometry_type) == QgsWkbTypes.GeometryType.PointGeometry:
         raise SurveyError(f"{layer.name} holds points. Give the connections as lines.")
-    segments = []
+    segments, ends = [], []
     for feature in layer.features:
         if feature.geometry().isEmpty():
             raise SurveyError(f"{layer.place(feature)} has no line. Draw it, or leave it out.")
         parts = shapes.parts_of(feature.geometry(), job.unit)
-        segments += [each for part in parts for ring in part for each in ring]
+        own = [each for part in parts for ring in part for each in ring]
+        segments += own
+        ends += [(*end, layer.place(feature)) for e in own for end in (e.start, e.end)]
+    if job.grid and ends:
+        eastings, northings, places = zip(*ends)
+        job.compute(job.grid.check_positions, array_of(eastings), array_of(northings), places)
     return segments
 
 

@@ -140,7 +140,7 @@ def _drafts(
             return [whole]
         scales = _enlarging_scales(subject, view, frame)
     for scale in scales:
-        tiles = Enlargements(frame, scale, subject.land)
+        tiles = Enlargements(frame, scale, subject)
         drafts = _enlarged(subject, view, tiles, stage(progress, 0.3, 1))
         if all(draft.is_complete for draft in drafts):
             return drafts
@@ -154,7 +154,7 @@ def _in_one_view(subject: Subject, view: View, frame: Frame, progress: Progress)
         return None
     whole = Draft(subject, view)
     whole.draw(_all_duties(subject), progress)
-    detail = Enlargements(frame, view.scale / 2, subject.land)
+    detail = Enlargements(frame, view.scale / 2, subject)
     on_the_land = sum(
         detail.tile_of(position_at(line.segment, 0.5)) is not None for line in whole.tabled.values()
     )
@@ -167,7 +167,7 @@ def _enlarging_scales(subject: Subject, view: View, frame: Frame) -> list[float]
     boundaries = [line for line in subject.lines if line.pen is Pen.BOUNDARY]
     by_count = {}
     for scale in reversed(_scales_below(view.scale / 1.4)):
-        count = len(Enlargements(frame, scale, subject.land).views)
+        count = len(Enlargements(frame, scale, subject).views)
         if count >= MOST_SHEETS:
             break
         by_count[count] = scale

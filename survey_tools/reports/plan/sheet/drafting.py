@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass
 
 from survey_tools.core.geodesy import MarkRecord
@@ -143,8 +143,13 @@ class Draft:
             for top in (room.top, room.bottom + size.imag)
             for left in (room.left + inward, room.right - size.real - inward)
         ]
-        is_free = self.drawing.space.is_free
-        self.north_point = next((e for e in frames if is_free(Box.of_frame(e))), frames[0])
+        clear = (
+            frame
+            for margin in (12, 0)
+            for frame in frames
+            if self.drawing.space.is_free(Box.of_frame(frame.inset(-margin).within(room)))
+        )
+        self.north_point = next(clear, frames[0])
         self.drawing.space.add_lettering(Box.of_frame(self.north_point))
 
     def _letter_inset(self, title: str, frame: Frame) -> None:
@@ -187,25 +192,25 @@ class Draft:
         lettered = {
             line
             for line in tracked(sorted(lines, key=lambda each: each.segment.length), progress)
-            if self.drawing.along(self.view.drawn(line.segment), self._arrangements(line))
+            if any(
+                self.drawing.along(self.view.drawn(line.segment), self._arrangements(line, font))
+                for font in ([_EASEMENT_FONT] if line.pen is Pen.EASEMENT else _DIMENSION_FONTS)
+            )
         }
         return [line for line in lines if line not in lettered]
 
-    def _arrangements(self, line: Line) -> Iterator[Arrangement]:
+    def _arrangements(self, line: Line, font: Font) -> list[Arrangement]:
         first, second = line.bearing, line.distance
         if line.radius:
             first, second = f"{first} CH {second}", f"ARC {line.arc_length} R {line.radius}"
         elif line.pen is Pen.DATUM:
             first, second = f"{first} ~ {second}", "DATUM LINE"
-        for font in [_EASEMENT_FONT] if line.pen is Pen.EASEMENT else _DIMENSION_FONTS:
-            upper, lower, both = (
-                self.drawing.block([(text, font)])
-                for text in (first, second, f"{first} ~ {second}")
-            )
-            stacked = self.drawing.block([(first, font), (second, font)])
-            yield [(upper, 1), (lower, -1)]
-            yield [(lower, 1), (upper, -1)]
-            yield from ([(block, side)] for block in (both, stacked) for side in (1, -1))
+        upper, lower, both = (
+            self.drawing.block([(text, font)]) for text in (first, second, f"{first} ~ {second}")
+        )
+        stacked = self.drawing.block([(first, font), (second, font)])
+        on_one_side = ([(block, side)] for block in (both, stacked) for side in (1, -1))
+        return [[(upper, 1), (lower, -1)], [(lower, 1), (upper, -1)], *on_one_side]
 
     def _tag(self, lines: Sequence[Line]) -> None:
         for line in lines:
@@ -242,7 +247,9 @@ class Draft:
         regions.sort(key=lambda region: region.parcel.kind is not ParcelKind.ROAD)
         keep_apart(regions, lots)
         for region in tracked([each for each in regions if each.is_seen], progress):
-            self.neighbours[region.parcel.title] = parcel_names.name_neighbour(self.drawing, region)
+            parcel = region.parcel
+            title = f"{parcel.title} {parcel.description}".strip()
+            self.neighbours[title] = parcel_names.name_neighbour(self.drawing, region)
 
     def _is_near(self, parcel: Parcel) -> bool:
         """Tell quickly whether any of a parcel may be in view."""

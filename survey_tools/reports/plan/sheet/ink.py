@@ -145,6 +145,15 @@ class Frame:
             self.left + margin, self.bottom + margin, self.right - margin, self.top - margin
         )
 
+    def within(self, other: Frame) -> Frame:
+        """Return the part of it that is within another."""
+        return Frame(
+            max(self.left, other.left),
+            max(self.bottom, other.bottom),
+            min(self.right, other.right),
+            min(self.top, other.top),
+        )
+
     def holds(self, place: complex) -> bool:
         """Tell whether a place is within it."""
         return self.left <= place.real <= self.right and self.bottom <= place.imag <= self.top

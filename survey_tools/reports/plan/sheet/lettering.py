@@ -5,7 +5,7 @@ from __future__ import annotations
 import cmath
 import math
 from collections.abc import Iterable, Iterator, Sequence
-from itertools import accumulate
+from itertools import accumulate, product
 from typing import NamedTuple
 
 from survey_tools.core.angles import components
@@ -29,7 +29,8 @@ _CLEAR = 0.35
 _ROW_GAP = 0.7
 _OFF_LINE = 0.85
 # Text is further from any other line than from its own, so that it is plain whose it is.
-_HEADROOM = 1.4
+_HEADROOMS = (2.8, 1.3)
+_WORD_GAP = 1.0
 _LEADER_LENGTHS = (3, 4.5, 6, 8, 10, 13, 16, 20, 25, 30, 36, 43, 50)
 _TAG_FONT = Font(2.2)
 # Upper right first, as a drafter labels a point.
@@ -109,19 +110,19 @@ class Drawing:
             self._write(block, *spot)
         return spot is not None
 
-    def along(self, line: Segment, arrangements: Iterable[Arrangement]) -> bool:
+    def along(self, line: Segment, arrangements: Sequence[Arrangement]) -> bool:
         """Letter a line, upright and as near its middle as may be, in the first way that fits."""
-        for arrangement in arrangements:
-            width = max(block.width for block, _ in arrangement)
-            for fraction in self._fractions(line, width + 1):
+        for headroom, arrangement in product(_HEADROOMS, arrangements):
+            blocks, sides = zip(*arrangement)
+            for fraction in self._fractions(line, max(block.width for block in blocks) + 1):
                 spots = [_abreast(line, fraction, block, side) for block, side in arrangement]
-                if all(
-                    self.space.is_free(_with_headroom(block.box(*spot), side, _HEADROOM))
-                    for (block, side), spot in zip(arrangement, spots)
-                ):
-                    for (block, side), spot in zip(arrangement, spots):
+                boxes = [block.box(*spot) for block, spot in zip(blocks, spots)]
+                if all(self.space.is_free(_raised(*each, headroom)) for each in zip(boxes, sides)):
+                    for block, spot, box, side in zip(blocks, spots, boxes, sides):
                         self._write(block, *spot)
-                        self.space.keep_clear(_with_headroom(block.box(*spot), side, _HEADROOM / 3))
+                        # Or the next line's figures could be read as a part of these.
+                        longer = box._replace(half_length=box.half_length + _WORD_GAP)
+                        self.space.keep_clear(_raised(longer, side, _CLEAR))
                     return True
         return False
 
@@ -223,7 +224,7 @@ def _abreast(line: Segment, fraction: float, block: Block, side: int) -> tuple[c
     return complex(*position_at(line, fraction)) + 1j * along * side * off, along
 
 
-def _with_headroom(box: Box, side: int, headroom: float) -> Box:
+def _raised(box: Box, side: int, headroom: float) -> Box:
     centre = box.centre + 1j * box.along * side * headroom / 2
     return box._replace(centre=centre, half_height=box.half_height + headroom / 2)
 

@@ -34,12 +34,12 @@ def name_lot(drawing: Drawing, region: Region, area: str) -> bool:
 
 def name_alone(drawing: Drawing, region: Region) -> bool:
     """Letter a parcel's name within it."""
-    return _within(drawing, region, [_name(drawing, region.parcel)])
+    return any(_within(drawing, region, [each]) for each in _names(drawing, region.parcel))
 
 
 def name_outside(drawing: Drawing, region: Region) -> bool:
     """Letter the name of a parcel that is too small for it, at the end of a leader."""
-    return drawing.led(region.heart, _name(drawing, region.parcel))
+    return drawing.led(region.heart, _names(drawing, region.parcel)[-1])
 
 
 def name_neighbour(drawing: Drawing, region: Region) -> bool:
@@ -75,10 +75,13 @@ def _road_rows(road: Parcel) -> Iterator[list[Row]]:
         yield [(f"{name} ({width.strip('()')})" if width else name, Font(size, True))]
 
 
-def _name(drawing: Drawing, parcel: Parcel) -> Block:
-    is_easement = parcel.kind is ParcelKind.EASEMENT
-    row = (f"({parcel.name})", Font(2.4)) if is_easement else (parcel.name, Font(2.8, True))
-    return drawing.block([row], "LOTS")
+def _names(drawing: Drawing, parcel: Parcel) -> list[Block]:
+    """Return a parcel's name in full, and then as short as it may be."""
+    if parcel.kind is ParcelKind.EASEMENT:
+        return [drawing.block([(f"({parcel.name})", Font(2.4))], "LOTS")]
+    name, plan = _name_and_plan(parcel)
+    rows = [(name, Font(2.8, True)), (plan, Font(2.0))]
+    return [drawing.block(each, "LOTS") for each in ([rows, rows[:1]] if plan else [rows])]
 
 
 def _within(drawing: Drawing, region: Region, blocks: Sequence[Block]) -> bool:

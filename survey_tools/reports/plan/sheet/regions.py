@@ -117,9 +117,11 @@ def on_its_own_side(parcel: Parcel, others: Sequence[Parcel]) -> Parcel:
         for side in lot.segments()
         if frozenset((side.start, side.end)) in own
     ]
-    if len({label for _, label in frontages}) != 1:
+    if not frontages:
         return parcel
-    side, lot_label = max(frontages, key=lambda each: each[0].chord)
+    label = np.array([complex(*parcel.label_position)])
+    apart = _distances(label, *_edges([(side.start, side.end) for side, _ in frontages]))
+    side, lot_label = frontages[apart.argmin()]
     start, chord = complex(*side.start), complex(*side.end) - complex(*side.start)
     road, lot = ((complex(*each) - start) / chord for each in (parcel.label_position, lot_label))
     across = start + chord * road.conjugate()

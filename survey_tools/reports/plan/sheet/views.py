@@ -8,6 +8,7 @@ from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from itertools import count
 
+from survey_tools.core.plan.outlines import position_at
 from survey_tools.core.segments import Position, Segment
 from survey_tools.reports.plan.sheet.ink import Frame, Pen
 from survey_tools.reports.plan.sheet.subject import Subject
@@ -102,16 +103,22 @@ def overall_view(subject: Subject, frame: Frame, scale: float | None) -> View:
 def whole_view(subject: Subject, scale: float) -> View:
     """Return a view on paper large enough for everything to be in its true place."""
     positions = [*subject.land, *_outlying(subject, Frame(0, 0, 0, 0))]
-    positions += [e.start for parcel in subject.adjoining for e in parcel.segments()]
     extent = Frame.around([complex(*each) for each in positions])
     size = complex(extent.width, extent.height) * 1000 / scale + 2 * _WIDE_MARGIN * (1 + 1j)
     return View(Frame(0, 0, size.real, size.imag), extent.centre, scale)
 
 
 class Enlargements:
-    """Views side by side that between them hold some positions, the first in reading order."""
+    """Views side by side that between them hold the land, in reading order."""
 
-    def __init__(self, frame: Frame, scale: float, positions: Sequence[Position]) -> None:
+    def __init__(self, frame: Frame, scale: float, subject: Subject) -> None:
+        positions = list(subject.land)
+        for boundary in subject.lots.boundaries:
+            # A long boundary may cross a view in which it has no corner.
+            steps = min(
+                1000, math.ceil(boundary.segment.length * 1000 / scale / (frame.height / 4))
+            )
+            positions += [position_at(boundary.segment, step / steps) for step in range(1, steps)]
         extent = Frame.around([complex(*each) for each in positions])
         core = frame.inset(_OVERLAP)
         self._size = complex(core.width, core.height) * scale / 1000

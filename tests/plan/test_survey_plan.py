@@ -1,0 +1,480 @@
+import math
+import random
+import re
+from pathlib import Path
+
+import pytest
+from osgeo import gdal, ogr
+from qgis.core import (
+    Qgis,
+    QgsAnnotationPointTextItem,
+    QgsApplication,
+    QgsLayoutExporter,
+    QgsPointXY,
+    QgsProcessingContext,
+    QgsProcessingException,
+    QgsProcessingModelAlgorithm,
+    QgsProcessingModelChildAlgorithm,
+    QgsProcessingModelChildParameterSource,
+    QgsProcessingModelOutput,
+    QgsProject,
+)
+
+from tests.geodesy import case_studies
+from tests.plan import pdfs
+from tests.plan.lots import MGA55, lot_layer, polygon, rectangle
+from tests.plan.pdfs import squeezed
+from tests.plan.sample_runs import SAMPLE_RUNS
+from tests.product.test_every_algorithm import run_as_the_dialog_does
+from tests.support import near, sample_job, shared
+from tests.support.layers import make_layer, point_layer, rows_of
+from tests.support.running import Log
+
+SAMPLE = SAMPLE_RUNS["surveyplan"]()
+
+
+@pytest.fixture(autouse=True)
+def project():
+    yield QgsProject.instance()
+    QgsProject.instance().clear()
+
+
+@pytest.fixture
+def draw(run):
+    """Draw a plan, check that it has every dimension and mark and no overprint, and read it."""
+
+    def draw_and_check(**parameters):
+        outcome = run("surveyplan", **{"DXF": None, **parameters})
+        outcome.text = pdfs.text_of(outcome["OUTPUT"])
+        csf = re.search(r"The CSF is ([\d.]+)", outcome.log)
+        figures = run("lotdimensions", INPUT=parameters["LOTS"], CSF=csf and float(csf[1]))
+        for row in figures.rows("BOUNDARIES"):
+            assert any(each in outcome.text for each in ways_to_write(row)), row
+        for row in figures.rows("LOTS"):
+            if row.get("class") != "Easement" and row["plan_area"]:
+                name, area = squeezed(row["name"]), squeezed(row["plan_area"])
+                assert name + area in outcome.text or name.replace("/", "") + area in outcome.text
+        for row in rows_of(parameters["MARKS"]) if "MARKS" in parameters else ():
+            assert outcome.text.count(squeezed(row["name"])) >= 2, (
+                "On the drawing and in the schedule."
+            )
+        assert pdfs.overprints(outcome["OUTPUT"]) == []
+        assert pdfs.page_count(outcome["OUTPUT"]) == outcome["SHEETS"]
+        return outcome
+
+    return draw_and_check
+
+
+def ways_to_write(row):
+    """A boundary's figures together: astride its line, on one side of it, or as a table's row."""
+    first, second = row["bearing"], row["distance"]
+    tabled = first + second
+    if row["radius"]:
+        tabled += row["plan_arc"] + row["plan_radius"]
+        first, second = f"{first}CH{second}", f"ARC{row['plan_arc']}R{row['plan_radius']}"
+    return first + second, second + first, f"{first}~{second}", tabled
+
+
+def sample(**more):
+    return {key: str(value) for key, value in SAMPLE.items()} | more
+
+
+def estate(columns, rows, seed=1):
+    """Lots of uneven width in back-to-back rows, turned off the grid."""
+    chance, outlines = random.Random(seed), []
+    turn = complex(0.8, 0.6)
+    for row in range(rows):
+        west, south = 0, 30 * row + 16 * (row // 2)
+        for _ in range(columns):
+            east = west + round(chance.uniform(9, 20), 2)
+            corners = [(west, south), (west, south + 30), (east, south + 30), (east, south)]
+            turned = [complex(*each) * turn for each in corners]
+            outlines.append(polygon(*((each.real, each.imag) for each in turned)))
+            west = east
+    return lot_layer(*outlines)
+
+
+def test_one_lot_on_a_local_plane(draw):
+    outcome = draw(LOTS=lot_layer(rectangle(0, 0, 20.115, 50.29)), TITLE="Lot 1, Mill Lane")
+
+    assert (outcome["PLAN_SCALE"], outcome["SHEETS"], outcome["PASSED"]) == (250, 1, True)
+    for words in ("Lot 1, Mill Lane", "SCALE 1:250", "on a local plane", "1012 m²"):
+        assert squeezed(words) in outcome.text
+    assert "MGA" not in outcome.text
+
+
+def test_the_sample_job(draw):
+    outcome = draw(**sample())
+
+    assert (outcome["PLAN_SCALE"], outcome["SHEETS"], outcome["PASSED"]) == (600, 1, True)
+    for words in (
+        "'X' PM102",
+        "'Y' PM103",
+        "Orientation is its MGA grid bearing of 84°24'56\"",
+        "PM101 682 948.317 6 305 196.742 B 2 SCIMS",
+        "MGA ZONE: 55 MGA DATUM: GDA2020",
+        "KURRAJONG ROAD",
+        "ARC 29 R 320",
+    ):
+        assert squeezed(words) in outcome.text
+    assert not re.search("(?i)certif|signat|regulation|compl[iy]", outcome.text)
+    assert not outcome.warnings
+
+
+def test_a_connection_to_a_mark_that_is_drawn_in_keeps_its_true_dimensions(run):
+    outcome = run("surveyplan", **sample(CSF=0.9999, DXF=None))
+
+    east, north = (sample_job.TRUTH["PM104"][i] - sample_job.TRUTH["PM103"][i] for i in (0, 1))
+    assert math.degrees(math.atan2(east, north)) == near(15 + 53 / 60 + 28 / 3600, 0.5 / 3600)
+    text = pdfs.text_of(outcome["OUTPUT"])
+    assert f"15°53'28\"{math.hypot(east, north) / 0.9999:.3f}" in text
+    assert squeezed("PM104 FD (NOT TO SCALE)") in text
+
+
+@pytest.mark.parametrize(
+    ("paper", "points"), [(0, (842, 595)), (2, (1684, 1191)), (3, (2384, 1684))]
+)
+def test_other_papers(draw, paper, points):
+    outcome = draw(**sample(PAPER=paper))
+
+    size = re.search(r"size: +([\d.]+) x ([\d.]+)", pdfs.poppler("pdfinfo", outcome["OUTPUT"]))
+    assert (float(size[1]), float(size[2])) == near(points, 1)
+
+
+def test_the_pdf_is_vector_and_the_boundaries_are_where_its_georeference_says(run):
+    path = run("surveyplan", **sample(DXF=None))["OUTPUT"]
+
+    assert len(pdfs.poppler("pdfimages", "-list", path).splitlines()) == 2, "Only the heading."
+    raster = gdal.Open(path)
+    assert "MGA zone 55" in raster.GetProjection()
+    west, width, _, top, _, height = raster.GetGeoTransform()
+    # A3 is 1191 points wide.
+    assert width * raster.RasterXSize == near(1191 / 72 * 0.0254 * 600, 0.02)
+    # On the rear and the east boundary, then a metre inside each.
+    for easting, northing, is_inked in (
+        (683119.8, 6305170.8, True),
+        (683225.6, 6305152.4, True),
+        (683113.9, 6305170.4, False),
+        (683224.6, 6305152.4, False),
+    ):
+        column, row = round((easting - west) / width), round((northing - top) / height)
+        assert (min(raster.ReadRaster(column - 1, row - 1, 3, 3)) < 128) == is_inked
+
+
+@pytest.mark.parametrize(
+    ("marks", "csf", "measured", "rows"),
+    [
+        (
+            case_studies.AUSPOS,
+            0.99961619,
+            4711.608,
+            (
+                "PM#1 PM#2 15°48'48\" 4711.608 EDM TRAVERSE 15°48'48\" 4711.607 AUSPOS",
+                "PM#1 556 935.957 6 728 431.135 D N/A AUSPOS PLACED",
+                "PM#2 558 219.393 6 732 962.691 D N/A AUSPOS PLACED",
+                "PM#3 556 764.897 6 733 601.494 D N/A CADASTRAL TRAVERSE FOUND",
+                "COMBINED SCALE FACTOR: 0.999616",
+            ),
+        ),
+        (
+            case_studies.NRTK,
+            0.99972905,
+            1034.817,
+            (
+                "9°42'13\" 1034.817 EDM TRAVERSE 9°42'13\" 1034.812 CORS-NRTK",
+                'RM GIP "A" 625 526.045 6 232 157.627 D N/A CORS-NRTK FOUND',
+                'RM GIP "B" 625 700.414 6 233 177.358 D N/A CORS-NRTK FOUND',
+                "PM#1 626 134.283 6 232 015.877 D N/A CORS-NRTK PLACED",
+                "PM#2 626 558.713 6 233 027.473 D N/A CORS-NRTK PLACED",
+                "COMBINED SCALE FACTOR: 0.999729",
+            ),
+        ),
+    ],
+)
+def test_the_schedules_of_both_case_studies(draw, marks, csf, measured, rows):
+    """Hine & Gardner 2018, figures 35, 36, 41 and 42, with a lot of our own between the marks."""
+    ends = {"from_name": marks[0]["name"], "to_name": marks[1]["name"]}
+    east, north = ((marks[0][axis] + marks[1][axis]) / 2 for axis in ("easting", "northing"))
+
+    outcome = draw(
+        LOTS=lot_layer(rectangle(east - 20, north - 90, 150, 180), crs=case_studies.CRS),
+        MARKS=point_layer(marks, case_studies.CRS),
+        DATUM_FROM=ends["from_name"],
+        DATUM_TO=ends["to_name"],
+        MEASURED=make_layer("None", [ends | {"distance": measured}]),
+        CSF=csf,
+        DATE="17-10-2017",
+    )
+
+    footer = "DATE OF GNSS COORDINATES: 17-10-2017 MGA ZONE: 55 MGA DATUM: GDA94"
+    for row in (*rows, footer, "GNSS VALIDATION SCHEDULE"):
+        assert squeezed(row) in outcome.text
+    assert outcome["PASSED"]
+
+
+def test_with_no_csf_given_a_long_datum_line_has_its_own(run):
+    """The lot is 40 km east of case study 2, where the scale differs by 140 ppm."""
+    outcome = run(
+        "surveyplan",
+        LOTS=lot_layer(rectangle(665000, 6232000, 50, 50), crs=case_studies.CRS),
+        MARKS=point_layer(case_studies.NRTK, case_studies.CRS),
+        DATUM_FROM='RM GIP "A"',
+        DATUM_TO='RM GIP "B"',
+        DXF=None,
+    )
+
+    assert "1034.812" in pdfs.text_of(outcome["OUTPUT"])
+
+
+def test_it_runs_in_a_model_that_is_a_background_task(plugin, project, tmp_path):
+    plot = QgsProcessingModelChildAlgorithm("surveytools:lotfrombearings")
+    plan = QgsProcessingModelChildAlgorithm("surveytools:surveyplan")
+    source = QgsProcessingModelChildParameterSource
+    plot.setChildId("plot")
+    plan.setChildId("plan")
+    plot.addParameterSources("LINES", [source.fromStaticValue("0 40; 143 07 48 50; 270 29")])
+    plan.addParameterSources("LOTS", [source.fromChildOutput("plot", "LOT")])
+    plan.addParameterSources("CLOSURE_PASSED", [source.fromChildOutput("plot", "PASSED")])
+    output = QgsProcessingModelOutput("Plan")
+    output.setChildId("plan")
+    output.setChildOutputName("OUTPUT")
+    plan.setModelOutputs({"Plan": output})
+    model = QgsProcessingModelAlgorithm("plan", "plans")
+    model.addChildAlgorithm(plot)
+    model.addChildAlgorithm(plan)
+    model.updateDestinationParameters()
+    (destination,) = model.destinationParameterDefinitions()
+    context, log, path = QgsProcessingContext(), Log(), str(tmp_path / "plan.pdf")
+    context.setProject(project)
+
+    assert run_as_the_dialog_does(model, {destination.name(): path}, context, log), log.errors
+
+    assert squeezed("NOT FOR ISSUE: CLOSURE FAILED") in pdfs.text_of(path)
+    assert len(project.layoutManager().layouts()) == 1
+
+
+def test_a_traverse_feeds_the_plan(run, draw):
+    traverse = run(
+        "traverse",
+        FIELD_BOOK=sample_job.FIELD_BOOK,
+        CONTROL_FILE=sample_job.CONTROL,
+        CRS=sample_job.CRS,
+    )
+    legs = traverse["LEGS"]
+
+    outcome = draw(**sample(MARKS=traverse["STATIONS"], CONNECTIONS=legs, MEASURED=legs))
+
+    assert squeezed("EDM TRAVERSE") in outcome.text
+    for leg in rows_of(legs):
+        assert squeezed(leg["bearing"]) in outcome.text
+    assert outcome["PASSED"]
+
+
+@pytest.mark.parametrize(
+    ("more", "stamp"),
+    [
+        (lambda: {"CLOSURE_PASSED": False, "PAPER": 0}, "CLOSURE FAILED"),
+        (lambda: {"DISTANCE_ROUNDING": 1}, "A LOT DOES NOT CLOSE"),
+        (
+            lambda: {
+                "MEASURED": make_layer(
+                    "None", [{"from": "PM102", "to": "PM103", "distance": 323.5}]
+                )
+            },
+            "VALIDATION FAILED",
+        ),
+    ],
+)
+def test_a_failure_stamps_every_sheet(run, more, stamp):
+    outcome = run("surveyplan", **sample(DXF=None, **more()))
+
+    assert outcome["PASSED"] is False
+    text = pdfs.text_of(outcome["OUTPUT"])
+    assert text.count(squeezed(f"NOT FOR ISSUE: {stamp}")) == outcome["SHEETS"]
+
+
+def test_faulty_lots_are_drawn_and_stamped(draw):
+    crossed = polygon((30, 0), (40, 10), (40, 0), (30, 10))
+
+    outcome = draw(LOTS=lot_layer(rectangle(0, 0, 20, 50), crossed))
+
+    assert squeezed("INVALID RINGS") in outcome.text
+
+
+def test_short_lines_and_tiny_lots_go_to_tables(draw):
+    splayed = polygon((0, 0), (0, 200), (299.4, 200), (300, 199.2), (300, 0))
+
+    outcome = draw(LOTS=lot_layer(splayed, {"name": "99", "wkt": rectangle(300, 0, 2, 2)}))
+
+    assert squeezed("SHORT LINES") in outcome.text
+    assert squeezed("LOT AREA 99 4 m²") in outcome.text
+
+
+def test_a_crowded_plan_gains_enlargements(draw):
+    outcome = draw(LOTS=estate(14, 4), PAPER=0)
+
+    assert "is a key to" in outcome.log
+    assert squeezed("SHEET 2") in outcome.text
+
+
+def test_a_scale_that_does_not_fit_is_kept_on_several_sheets(draw):
+    outcome = draw(**sample(SCALE=400))
+
+    assert outcome.text.count("SCALE1:400") == outcome["SHEETS"] - 1 >= 2
+
+
+def test_a_long_schedule_goes_on_to_another_sheet(draw):
+    marks = [
+        {"name": f"P{row}{column}", "easting": 10.0 + 20 * column, "northing": 10.0 + 20 * row}
+        for row in range(8)
+        for column in range(9)
+    ]
+
+    outcome = draw(LOTS=lot_layer(rectangle(0, 0, 180, 160)), MARKS=point_layer(marks))
+
+    assert squeezed("COORDINATE SCHEDULE (CONTINUED)") in outcome.text
+    for mark in marks:
+        assert f"{mark['name']}{mark['easting']:.3f}{mark['northing']:.3f}" in outcome.text
+
+
+@pytest.mark.parametrize("layer", ["LOTS", "PARCELS"])
+def test_the_92_parcels_of_an_eplan_file(run, draw, layer):
+    plan = run("importparcels", INPUT=shared("data/fieldbooks/landxml-eplan/DP1189041p_V6.xml"))
+    more = {"CONNECTIONS": plan["OBSERVATIONS"]} if layer == "LOTS" else {}
+
+    outcome = draw(LOTS=plan[layer], MARKS=plan["MARKS"], ADJOINING=plan["ADJOINING"], **more)
+
+    assert squeezed("EASTERN VALLEY WAY") in outcome.text
+    assert outcome["SHEETS"] <= 8
+
+
+def test_users_text_stays_text(draw):
+    words = "[% 6*7 %] <b>Māori</b> & Öl"
+    marks = point_layer([{"name": words, "easting": 0.0, "northing": 0.0}])
+    lots = lot_layer({"name": "[% 2+3 %]", "wkt": rectangle(0, 0, 40, 30)})
+
+    outcome = draw(LOTS=lots, MARKS=marks, TITLE=words, NOTES=words, SURVEYOR=f"{words} " * 9)
+
+    assert outcome.text.count(squeezed(words)) == 13
+
+
+def test_a_grid_in_feet(draw):
+    outcome = draw(LOTS=lot_layer(rectangle(6000000, 2100000, 200, 100), crs="EPSG:2227"), CSF=1)
+
+    layout = QgsProject.instance().layoutManager().layouts()[0]
+    assert layout.referenceMap().scale() == near(outcome["PLAN_SCALE"], 0.01)
+    assert squeezed("in feet") in outcome.text
+
+
+def drawn_texts(layout):
+    (layer,) = layout.referenceMap().layers()
+    return {
+        e.text(): e for e in layer.items().values() if isinstance(e, QgsAnnotationPointTextItem)
+    }
+
+
+def test_the_layout_outlives_saving_and_is_never_replaced(run, project, tmp_path):
+    first = run("surveyplan", **sample(DXF=None))
+    run("surveyplan", **sample(OUTPUT=None, DXF=None))
+    project.write(str(tmp_path / "job.qgz"))
+    project.clear()
+    project.read(str(tmp_path / "job.qgz"))
+
+    layouts = sorted(project.layoutManager().layouts(), key=lambda each: each.name())
+    assert [each.name() for each in layouts] == [SAMPLE["TITLE"], f"{SAMPLE['TITLE']} (2)"]
+    assert layouts[0].referenceMap().scale() == near(600, 0.01)
+    assert sorted(pdfs.text_of(exported(layouts[0], tmp_path))) == sorted(
+        pdfs.text_of(first["OUTPUT"])
+    )
+
+
+def exported(layout, folder):
+    settings = QgsLayoutExporter.PdfExportSettings()
+    settings.textRenderFormat = Qgis.TextRenderFormat.AlwaysText
+    QgsLayoutExporter(layout).exportToPdf(str(folder / "edited.pdf"), settings)
+    return str(folder / "edited.pdf")
+
+
+@pytest.mark.parametrize("onto", ["text", "line"])
+def test_text_can_be_moved_and_an_overprint_would_be_seen(run, project, tmp_path, onto):
+    run("surveyplan", LOTS=lot_layer(rectangle(0, 0, 40, 30)), OUTPUT=None, DXF=None)
+    layout = project.layoutManager().layouts()[0]
+    texts = drawn_texts(layout)
+
+    texts["1200 m²"].setPoint(texts["1"].point() if onto == "text" else QgsPointXY(0, 5))
+
+    assert pdfs.overprints(exported(layout, tmp_path))
+
+
+def test_it_needs_no_project(plugin, tmp_path):
+    algorithm = QgsApplication.processingRegistry().algorithmById("surveytools:surveyplan")
+    path = str(tmp_path / "new folder" / "plan.pdf")
+
+    results, succeeded = algorithm.run(sample(OUTPUT=path), QgsProcessingContext(), Log())
+
+    assert succeeded
+    assert "KURRAJONG" in pdfs.text_of(results["OUTPUT"])
+    assert [each.name for each in (tmp_path / "new folder").iterdir()] == ["plan.pdf"]
+    assert not QgsProject.instance().layoutManager().layouts()
+
+
+def test_the_dxf_has_true_positions_arcs_and_dimensions(run):
+    outcome = run("surveyplan", **sample(OUTPUT=None))
+
+    source = ogr.Open(outcome["DXF"])
+    features = [(each["Layer"], each["Text"], each.GetGeometryRef().Clone()) for each in source[0]]
+    points = [shape.GetPoint() for layer, _, shape in features if layer == "MARKS"]
+    for name in ("PM101", "PM104", "C3"):
+        assert any(each == near(sample_job.TRUTH[name], 1e-6) for each in points)
+    figures = run("lotdimensions", **SAMPLE_RUNS["lotdimensions"]()).rows("BOUNDARIES")
+    words = " ".join(text for _, text, _ in features if text)
+    drawn = [shape for layer, _, shape in features if layer == "BOUNDARY"]
+    assert len(drawn) == len(figures)
+    for row in figures:
+        middle = row["geometry"].interpolate(row["geometry"].length() / 2).asWkt()
+        assert min(each.Distance(ogr.CreateGeometryFromWkt(middle)) for each in drawn) < 0.2
+        assert row["bearing"] in words
+    radii = re.findall(r"\nARC\n(?:.*\n){6} 40\n(.*)", Path(outcome["DXF"]).read_text("cp1252"))
+    assert list(map(float, radii)).count(near(320 * 0.999874, 1e-4)) >= 5
+    assert "NOT TO SCALE" not in words
+
+
+@pytest.mark.parametrize(
+    ("more", "message"),
+    [
+        (lambda: {"DATUM_TO": None}, "needs both of its marks"),
+        (lambda: {"DATUM_TO": "PM9"}, "no mark named 'PM9'"),
+        (lambda: {"DATUM_TO": "PM102"}, "in the same place"),
+        (lambda: {"MARKS": None}, "Give 'Marks'"),
+        (
+            lambda: {"CONNECTIONS": make_layer("None", [{"from": "C1", "to": "Z"}])},
+            "feature 1: There",
+        ),
+        (lambda: {"CONNECTIONS": sample()["MARKS"]}, "holds points"),
+        (
+            lambda: {"ADJOINING": lot_layer(rectangle(0, 0, 9, 9), crs="EPSG:28355")},
+            "but the job is in",
+        ),
+        (
+            lambda: {
+                "CONNECTIONS": make_layer("LineString", [{"wkt": "LineString(0 0, 9 9)"}], MGA55)
+            },
+            "far outside",
+        ),
+        (lambda: {"NOTES": "A note.\n" * 100}, "The notes do not fit"),
+        (lambda: {"SCALE": 10}, "sheets of this size"),
+    ],
+)
+def test_bad_input_is_refused_and_an_earlier_plan_is_kept(run, write, project, more, message):
+    earlier = write("plan.pdf", "earlier")
+
+    with pytest.raises(QgsProcessingException, match=message):
+        run("surveyplan", **sample(OUTPUT=earlier, **more()))
+
+    assert Path(earlier).read_text() == "earlier"
+    assert not project.layoutManager().layouts()
+
+
+def test_a_pdf_that_cannot_be_written_is_an_error(run, write):
+    with pytest.raises(QgsProcessingException, match=r"cannot be written|Could not"):
+        run("surveyplan", **sample(OUTPUT=f"{write('file.txt', 'text')}/plan.pdf"))
