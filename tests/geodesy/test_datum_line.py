@@ -230,7 +230,9 @@ def test_another_mark_may_confirm_what_the_third_did_not(datum):
 def test_a_mark_that_is_not_established_confirms_nothing(datum, third):
     outcome = datum(marks("SCIMS", C=third), MEASURED_LINES=measured("A", "B") + measured("A", "C"))
 
-    assert "Confirmed to a third established mark: none does" in outcome.errors
+    assert (
+        "Confirmed to a third established mark: the measured lines confirm none" in outcome.errors
+    )
 
 
 def test_one_distance_does_not_fix_a_third_mark_but_two_do(datum):

@@ -168,6 +168,24 @@ def test_an_arc_stays_an_arc_and_has_its_chords_bearing(run):
     assert row["geometry"].constGet().curveAt(0).wkbType() == QgsWkbTypes.Type.CircularString
 
 
+def test_a_shared_side_is_labelled_once_and_a_chord_is_called_one(run):
+    shapes = (
+        "CompoundCurve ((0 0, 60 80))",
+        "CompoundCurve ((60 80, 0 0), CircularString (0 0, 50 9, 99 20))",
+    )
+
+    outcome = run("gridbearings", INPUT=lines(*shapes, kind="CompoundCurve", crs=None))
+
+    assert [row["is_repeat"] for row in outcome.rows("OUTPUT")] == [False, True, False]
+    frame = lines("LineString (-50 -50, 150 150)", crs=None)
+    assert sorted(render([outcome["OUTPUT"], frame])[1]) == [
+        "100.000",
+        "36°52'12\"",
+        "78°34'44\"",
+        "CH 101.000",
+    ]
+
+
 def test_a_grid_in_feet_keeps_its_unit(run):
     crs, foot = "EPSG:2227", 1200 / 3937
     layer = lines("LineString (6000000 2100000, 6003000 2104000)", crs=crs)

@@ -86,7 +86,7 @@ def test_a_mark_listed_in_the_neighbouring_zone(run, how):
 
 
 @pytest.mark.parametrize(
-    ("crs", "message"), [("EPSG:7854", "different datums"), (None, "has a CRS")]
+    ("crs", "message"), [("EPSG:7854", "not known to share a datum"), (None, "has a CRS")]
 )
 def test_marks_on_another_datum_are_refused(run, crs, message):
     first, second = point_layer([FLINDERS_PEAK], "EPSG:28355"), point_layer([BUNINYONG_IN_54], crs)

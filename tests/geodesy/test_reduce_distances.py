@@ -170,6 +170,14 @@ def test_an_imported_field_book_is_reduced_as_it_comes(run):
         run("reducedistances", PRISM_CONSTANT=-30, **given)
 
 
+def test_the_field_book_table_is_in_metres_on_a_grid_in_feet(run):
+    book = run("importfieldbook", FIELD_BOOK=sample_job.GSI, CRS="EPSG:2227")["OBSERVATIONS"]
+
+    row = run("reducedistances", INPUT=book, CRS="EPSG:2227", HEIGHT=100).rows("OUTPUT")[0]
+
+    assert (row["slope_distance"], row["target_height"]) == near((522.2431, 5.8825), 0.0001)
+
+
 def test_a_row_with_no_distance_keeps_its_place(run):
     rows = table(LEVEL | {"id": 1, "slope_distance": None}, LEVEL | {"id": 2})
 

@@ -124,6 +124,18 @@ def test_legs_at_different_heights_sum_to_the_datum_line(run, job, survey, tmp_p
     assert row["by_way_of"] == "T2, T1"
 
 
+@pytest.mark.parametrize("suffix", ["gpkg", "csv"])
+def test_legs_may_be_saved_first(run, job, tmp_path, suffix):
+    legs = tmp_path / f"legs.{suffix}"
+    traverse = run("traverse", **job(), GEOID=sloping_geoid(tmp_path), LEGS=legs)
+
+    outcome = run(
+        "datumline", INPUT=traverse["STATIONS"], MEASURED=legs, DATUM_FROM="P1", DATUM_TO="P2"
+    )
+
+    assert outcome.rows("COMPARISONS")[0]["difference"] == near(0, 0.001)
+
+
 def test_the_sample_traverse_feeds_both_schedules(run):
     with sample_job.CONTROL.open() as file:
         control = point_layer(list(csv.DictReader(file)), MGA)

@@ -83,6 +83,7 @@ class MeasuredLines:
 
     def __init__(self, lines: Sequence[MeasuredLine]) -> None:
         self._leaving: dict[str, list[MeasuredLine]] = {}
+        self._trees: dict[str, dict[str, MeasuredLine]] = {}
         for line in lines:
             for way in (line, line.reversed()):
                 self._leaving.setdefault(loosely(way.from_name), []).append(way)
@@ -95,21 +96,20 @@ class MeasuredLines:
         leaving = self._leaving.get(loosely(start), [])
         return [line for line in leaving if loosely(line.to_name) == loosely(end)]
 
+    def neighbours(self, name: str) -> list[str]:
+        """Return the marks measured to directly from one, as `loosely` writes their names."""
+        return [
+            *dict.fromkeys(loosely(line.to_name) for line in self._leaving.get(loosely(name), []))
+        ]
+
     def route(self, start: str, end: str) -> list[MeasuredLine]:
         """Return the shortest run of lines with bearings between two marks; none if there is none."""
         start, end = loosely(start), loosely(end)
-        reached_by: dict[str, MeasuredLine] = {}
-        lengths, frontier = {start: 0.0}, [(0.0, start)]
-        while frontier and frontier[0][1] != end:
-            length, name = heapq.heappop(frontier)
-            for line in self._leaving.get(name, []):
-                onward, total = loosely(line.to_name), length + line.distance
-                if line.bearing is not None and total < lengths.get(onward, math.inf):
-                    lengths[onward], reached_by[onward] = total, line
-                    heapq.heappush(frontier, (total, onward))
+        if start not in self._trees:
+            self._trees[start] = self._shortest_ways(start)
         legs = []
-        while end in reached_by:
-            legs.append(reached_by[end])
+        while end in self._trees[start]:
+            legs.append(self._trees[start][end])
             end = loosely(legs[-1].from_name)
         return legs[::-1]
 
@@ -122,6 +122,19 @@ class MeasuredLines:
             return [_direct(join, line) for line in direct]
         legs = self.route(join.from_name, join.to_name)
         return [_summed(join, legs)] if legs else []
+
+    def _shortest_ways(self, start: str) -> dict[str, MeasuredLine]:
+        """Return the last line of the shortest way to each mark, by Dijkstra's method."""
+        reached_by = {}
+        lengths, frontier = {start: 0.0}, [(0.0, start)]
+        while frontier:
+            length, name = heapq.heappop(frontier)
+            for line in self._leaving.get(name, []):
+                onward, total = loosely(line.to_name), length + line.distance
+                if line.bearing is not None and total < lengths.get(onward, math.inf):
+                    lengths[onward], reached_by[onward] = total, line
+                    heapq.heappush(frontier, (total, onward))
+        return reached_by
 
 
 def _direct(join: Join, line: MeasuredLine) -> Comparison:

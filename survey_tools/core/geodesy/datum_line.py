@@ -4,7 +4,6 @@ from __future__ import annotations
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
-from itertools import combinations
 
 from survey_tools.core.angles import SECOND, format_angle
 from survey_tools.core.errors import SurveyError, listed, quoted
@@ -14,7 +13,7 @@ from survey_tools.core.geodesy.comparisons import Comparison, MeasuredLine, Meas
 from survey_tools.core.geodesy.datum_rules import Basis, DatumRules
 from survey_tools.core.geodesy.grid import Grid
 from survey_tools.core.geodesy.joins import Join, Pair, Scaling, join_apart, join_marks
-from survey_tools.core.geodesy.mark_names import MarkNames
+from survey_tools.core.geodesy.mark_names import MarkNames, loosely
 from survey_tools.core.geodesy.mark_records import MarkRecord
 from survey_tools.core.marks import Mark
 
@@ -67,13 +66,14 @@ def check_datum_line(
     checks = rules.length_checks(join.line.ground_distance or 0.0, basis)
     checks += [rules.land_check(end.name, evidence.from_land.get(end.name), basis) for end in ends]
     checks += [check for end in terminals for check in datum_rules.mark_checks(end, basis)]
-    if not own and basis == Basis.GNSS:
-        checks.append(_unvalidated(was_tried=bool(evidence.measured)))
+    if not own:
+        checks.append(datum_rules.unmeasured_check(basis, bool(evidence.measured)))
     checks += agreements
     if basis == Basis.ESTABLISHED:
         passed = [each for each, check in zip(further, agreements[len(own) :]) if check.passed]
-        third = [mark.name for mark in others if datum_rules.may_confirm(records[mark.name])]
-        confirming = [name for name in third if _confirms(name, ends, passed)]
+        confirming = [
+            name for name in _fixed(ends, passed) if datum_rules.may_confirm(records[name])
+        ]
         checks.append(datum_rules.third_mark_check(confirming, bool(evidence.measured)))
 
     notes += (*of_others, *_basis_notes(rules, basis), *_measured_notes(join, own, evidence))
@@ -130,9 +130,10 @@ def _other_joins(
         direct = [end for end in ends if network.between(end.name, mark.name)]
         indirect = [end for end in ends if network.route(end.name, mark.name)]
         pairs += [(end, mark) for end in direct or indirect[:1]]
-    pairs += [
-        pair for pair in combinations(others, 2) if network.between(pair[0].name, pair[1].name)
-    ]
+    later = {loosely(mark.name): mark for mark in others}
+    for mark in others:
+        later.pop(loosely(mark.name), None)
+        pairs += [(mark, later[name]) for name in network.neighbours(mark.name) if name in later]
     lacking = [mark.name for mark in others if mark.height is None]
     if scaling.adopted_csf is not None or not lacking:
         return join_marks(grid, pairs, scaling, neighbours)
@@ -149,21 +150,15 @@ def _is_measured(start: Mark, end: Mark, network: MeasuredLines) -> bool:
     return bool(network.between(start.name, end.name) or network.route(start.name, end.name))
 
 
-def _confirms(name: str, ends: Pair, passed: Sequence[Comparison]) -> bool:
-    """Tell whether a mark is fixed by a bearing and distance, or by distances from both ends."""
+def _fixed(ends: Pair, passed: Sequence[Comparison]) -> list[str]:
+    """Name the marks tied to the line by a bearing and distance, or by distances from both ends."""
     names = {end.name for end in ends}
-    ties = [each for each in passed if each.join.to_name == name and each.join.from_name in names]
-    has_bearing = any(each.measured_bearing is not None for each in ties)
-    return has_bearing or {each.join.from_name for each in ties} == names
-
-
-def _unvalidated(was_tried: bool) -> Check:
-    return Check(
-        "Validated by an independent measurement",
-        False if was_tried else None,
-        rule=datum_rules.GNSS_SOURCE,
-        detail="no measured line joins its ends" if was_tried else "no measured lines were given",
-    )
+    tied_to: dict[str, set[str]] = {}
+    for each in passed:
+        if each.join.from_name in names:
+            ties = {each.join.from_name} if each.measured_bearing is None else names
+            tied_to.setdefault(each.join.to_name, set()).update(ties)
+    return [name for name, ties in tied_to.items() if ties == names]
 
 
 def _basis_notes(rules: DatumRules, basis: Basis) -> list[Note]:

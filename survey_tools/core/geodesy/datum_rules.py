@@ -6,14 +6,16 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from enum import IntEnum
 
+from survey_tools.core.errors import listed
 from survey_tools.core.findings import Check
 from survey_tools.core.geodesy.comparisons import Comparison
 from survey_tools.core.geodesy.mark_records import MarkRecord
 from survey_tools.core.units import MILLIMETRE, PPM
 
-GNSS_SOURCE = "NSW Regulation 2017 (superseded), as Hine & Gardner 2018 describe it"
-ESTABLISHED_SOURCE = "NSW Regulation 2024, s 28, as NSW Land Registry Services describe it"
+GNSS_SOURCE = "NSW Regulation 2017 (superseded), in Hine & Gardner 2018"
+ESTABLISHED_SOURCE = "NSW Regulation 2024, s 28, in NSW LRS guidelines"
 _GIVEN = "The limit given"
+_NO_LINES = "no measured lines were given"
 
 # In metres.
 _SHORTEST, _SHORTEST_AS_A_RULE = 100.0, 300.0
@@ -109,14 +111,26 @@ def mark_checks(record: MarkRecord, basis: Basis) -> list[Check]:
     ]
 
 
-def third_mark_check(confirming: Sequence[str], was_tried: bool) -> Check:
+def unmeasured_check(basis: Basis, has_lines: bool) -> Check:
+    """Report a datum line that no measurement joins. Only one by GNSS must be validated."""
+    is_gnss = basis == Basis.GNSS
+    return Check(
+        "Compared with an independent measurement",
+        False if is_gnss and has_lines else None,
+        rule=GNSS_SOURCE if is_gnss else ESTABLISHED_SOURCE,
+        detail="no measured line joins its ends" if has_lines else _NO_LINES,
+    )
+
+
+def third_mark_check(confirming: Sequence[str], has_lines: bool) -> Check:
     """Check that a third established mark confirms the line."""
     title = "Confirmed to a third established mark"
     if confirming:
-        return Check(title, True, rule=ESTABLISHED_SOURCE, detail=", ".join(confirming))
-    if was_tried:
-        return Check(title, False, rule=ESTABLISHED_SOURCE, detail="none does; connect another")
-    return Check(title, None, rule=ESTABLISHED_SOURCE, detail="no measured lines were given")
+        return Check(title, True, rule=ESTABLISHED_SOURCE, detail=listed(confirming))
+    if has_lines:
+        detail = "the measured lines confirm none; connect another"
+        return Check(title, False, rule=ESTABLISHED_SOURCE, detail=detail)
+    return Check(title, None, rule=ESTABLISHED_SOURCE, detail=_NO_LINES)
 
 
 def may_confirm(record: MarkRecord) -> bool:

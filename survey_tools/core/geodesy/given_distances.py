@@ -141,7 +141,9 @@ def _n_values(
     """Give both ends of a line their N from one source, since a false step in N would tilt it."""
     own = np.array([(line.start.n_value, line.end.n_value) for line in lines], float)
     n_values = np.where(np.isnan(own), own[:, ::-1], own)
-    notes = [Note("N is the lines' own where they have it.")] * bool(np.isfinite(own).any())
+    notes = [Note("N is from the table or the marks, where they have it.")] * bool(
+        np.isfinite(own).any()
+    )
     lacking = [index for index in np.flatnonzero(np.isnan(n_values[:, 0])) if spans[index]]
     if grid and system.geoid and lacking:
         marks = [Mark(lines[each].place, *end) for each in lacking for end in spans[each] or ()]
@@ -157,7 +159,7 @@ def _n_values(
         notes.append(
             warning(f"The mean N of the other lines serves {counted(missing.sum(), 'line')}.")
         )
-    elif missing.any() and system.geoid:
+    elif missing.any() and system.geoid and not system.ellipsoidal:
         raise SurveyError(
             f"No line has a position at which to read {system.geoid.description}. Give the marks "
             "or the lines' coordinates, or give an N value instead."

@@ -39,6 +39,8 @@ class SegmentLine(NamedTuple):
     drawn: DrawnSegment
     line: Line
     mean_height: float | None
+    is_repeat: bool
+    """Whether an earlier segment is the same, either way round, as where lots adjoin."""
 
 
 @dataclass(frozen=True)
@@ -52,7 +54,15 @@ class SegmentLines:
 
     def __iter__(self) -> Iterator[SegmentLine]:
         lines = (line for batch in self.batches for line in batch.each())
-        return map(SegmentLine, self.segments, lines, self.mean_heights)
+        return map(SegmentLine, self.segments, lines, self.mean_heights, self._repeats())
+
+    def _repeats(self) -> Iterator[bool]:
+        seen = set()
+        for drawn in self.segments:
+            segment = drawn.segment
+            shape = *sorted((segment.start, segment.end)), segment.through
+            yield shape in seen
+            seen.add(shape)
 
 
 def lines_of_segments(

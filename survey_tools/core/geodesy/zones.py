@@ -17,9 +17,9 @@ def onto_grid(marks: Sequence[Mark], source: Grid, target: Grid) -> tuple[list[M
     """Carry marks to another grid of the same datum, which moves none of them on the ground."""
     if source == target or not marks:
         return list(marks), []
-    if source.datum != target.datum or source.ellipsoid != target.ellipsoid:
+    if source.datum != target.datum or "unknown" in source.datum.lower():
         raise SurveyError(
-            f"{source.title} and {target.title} are on different datums. Bring the marks to one "
+            f"{source.title} and {target.title} are not known to share a datum. Bring the marks to one "
             "with 'MGA transformation'."
         )
     source.check_marks(marks)

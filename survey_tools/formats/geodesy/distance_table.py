@@ -101,10 +101,13 @@ def distances_of_sheet(
     sheet, conversions = _without_weather_units(sheet)
     table = find_table(sheet, COLUMNS)
     column = _distance_column(table, reading.kind)
+    is_field_book = table.has("source_line") and not table.has("edm_distance")
+    # The field book table is in metres, whatever the CRS counts in.
+    unit = 1.0 if is_field_book else reading.unit
     lines: list[GivenDistance] = []
     for row in tracked(table.rows, progress):
-        lines.append(_line(row, column, reading, conversions, *lines[-1:]))
-    if table.has("source_line") and reading.kind == DistanceKind.SLOPE and not reading.uncorrected:
+        lines.append(_line(row, column, unit, reading, conversions, *lines[-1:]))
+    if is_field_book and reading.kind == DistanceKind.SLOPE and not reading.uncorrected:
         for line in lines:
             if line.distance:
                 line.corrections.refuse_doubt(line.included, line.place)
@@ -147,11 +150,12 @@ def _distance_column(table: Table, kind: DistanceKind) -> str:
 def _line(
     row: Row,
     column: str,
+    unit: float,
     reading: DistanceReading,
     conversions: dict[str, Conversion],
     above: GivenDistance | None = None,
 ) -> GivenDistance:
-    unit, angle_format = reading.unit, reading.angle_format
+    angle_format = reading.angle_format
     station, instrument = row.text("from_name"), row.length("instrument_height", unit)
     if above and above.start.name and not station:
         station = above.start.name

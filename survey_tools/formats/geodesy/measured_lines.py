@@ -3,27 +3,33 @@
 from __future__ import annotations
 
 import re
+from dataclasses import replace
 
 from survey_tools.core.angles import AngleFormat
 from survey_tools.core.errors import SurveyError, located, quoted
 from survey_tools.core.findings import Note
 from survey_tools.core.geodesy import MeasuredLine
 from survey_tools.core.geodesy.comparisons import EDM_TRAVERSE
-from survey_tools.formats.table import Column, Row, Sheet, find_table
+from survey_tools.formats.table import Column, Row, Sheet, columns_named, find_table
 
 FROM_NAME = Column("from_name", ("from", "station", "at", "from mark", "from point", "start"))
 TO_NAME = Column("to_name", ("to", "target", "to mark", "to point", "end"))
-COLUMNS = (
-    Column(FROM_NAME.name, FROM_NAME.synonyms, required=True),
-    Column(TO_NAME.name, TO_NAME.synonyms, required=True),
-    Column("measured_bearing"),
-    Column("measured_distance"),
-    Column("bearing", ("grid bearing", "brg")),
-    Column("distance", ("ground distance", "horizontal distance", "dist", "hd")),
-    Column("method"),
-    Column("csf"),
-    Column("line_scale_factor"),
+_ENDS = (replace(FROM_NAME, required=True), replace(TO_NAME, required=True))
+_METHOD = Column("method")
+_TABLE_COLUMNS = (
+    *_ENDS,
+    Column("measured_bearing", ("bearing", "grid bearing", "brg")),
+    Column(
+        "measured_distance",
+        ("distance", "ground distance", "horizontal distance", "dist", "hd"),
+        required=True,
+    ),
+    _METHOD,
 )
+_MEASURED_DISTANCE = Column("measured_distance")
+_LEG_COLUMNS = (*_ENDS, Column("measured_bearing"), _MEASURED_DISTANCE, _METHOD, Column("csf"))
+# Only a layer that was computed from coordinates has this.
+_LINE_SCALE_FACTOR = Column("line_scale_factor")
 _TYPED_HEADER = ("from_name", "to_name", "bearing", "distance", "method")
 
 
@@ -31,28 +37,25 @@ def measured_lines_of_sheet(
     sheet: Sheet, angle_format: AngleFormat, unit: float = 1.0, method: str = EDM_TRAVERSE
 ) -> tuple[list[MeasuredLine], tuple[Note, ...]]:
     """Read a line from each row. `method` is that of a row that names none."""
-    table = find_table(sheet, COLUMNS)
-    is_computed = table.has("line_scale_factor")
-    if is_computed and not table.has("measured_distance"):
+    named = columns_named(sheet, (_MEASURED_DISTANCE, _LINE_SCALE_FACTOR))
+    is_computed = _LINE_SCALE_FACTOR.name in named
+    if is_computed and _MEASURED_DISTANCE.name not in named:
         raise SurveyError(
             f"{sheet.name} holds lines computed from coordinates, which cannot check those "
             "coordinates. Give a traverse's legs, or a table of measured lines."
         )
-    if not table.has("measured_distance") and not table.has("distance"):
-        raise SurveyError(f"{sheet.name} has no column for the distance measured on the ground.")
-    distance = "measured_distance" if table.has("measured_distance") else "distance"
-    bearing = "measured_bearing" if is_computed or table.has("measured_bearing") else "bearing"
+    table = find_table(sheet, _LEG_COLUMNS if is_computed else _TABLE_COLUMNS)
     lines = [
         _line(
             row,
-            row.length(distance, unit),
-            row.angle(bearing, angle_format),
+            row.length("measured_distance", unit),
+            row.angle("measured_bearing", angle_format),
             row.text("method") or method,
-            row.number("csf") if is_computed else None,
+            row.number("csf"),
         )
         for row in table.rows
         # A leg that only gave a direction measured no line.
-        if not is_computed or row.text(distance)
+        if not is_computed or row.text("measured_distance")
     ]
     return lines, table.notes
 

@@ -46,7 +46,7 @@ def fill(page: Page, notes: Sequence[Note], datum: DatumLine) -> None:
     words = {False: "failed", True: "passed", None: "could not be made"}
     tally = ", ".join(f"{results.count(each)} {words[each]}" for each in words if each in results)
     verdict = False if False in results else None if None in results else True
-    page.verdict(verdict, headline(page, datum), f"Of the checks, {tally}.")
+    page.verdict(verdict, headline(page, datum), f"Checks: {tally}.")
     page.warnings(notes)
     page.schedule(*validation_schedule(datum.join, datum.comparisons, datum.records, page.unit))
     page.heading("Checks")

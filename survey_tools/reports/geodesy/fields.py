@@ -71,6 +71,7 @@ SEGMENT_FIELDS: Fields = (
         Kind.LENGTH,
         lambda row: row.item.drawn.segment.through and row.item.drawn.segment.length,
     ),
+    Field("is_repeat", "Repeats an earlier segment", Kind.FLAG, "item.is_repeat"),
 )
 JOIN_FIELDS: Fields = (
     *within("item", END_FIELDS),
@@ -167,6 +168,8 @@ DISTANCE_FIELDS: Fields = (
         )
     ),
     _HEIGHT_DIFFERENCE,
+    Field("instrument_height", "Instrument height", Kind.LENGTH, "given.start.tripod"),
+    Field("target_height", "Target height", Kind.LENGTH, "given.end.tripod"),
     Field("prism_constant", "Prism constant", Kind.LENGTH, "included.prism_constant", 4, True),
     Field("ppm", "Atmosphere (ppm)", Kind.NUMBER, "included.ppm", 1, True),
     Field(

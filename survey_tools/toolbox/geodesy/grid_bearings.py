@@ -11,7 +11,7 @@ from survey_tools.core.errors import SurveyError, counted, listed
 from survey_tools.core.findings import warning
 from survey_tools.core.progress import tracked
 from survey_tools.reports.geodesy.fields import SEGMENT_FIELDS, Labelled
-from survey_tools.toolbox.base import shapes
+from survey_tools.toolbox.base import shapes, styles
 from survey_tools.toolbox.base.algorithm import Group, SurveyAlgorithm
 from survey_tools.toolbox.base.job import Job
 from survey_tools.toolbox.base.layers import Layer
@@ -38,11 +38,17 @@ OUTPUT = LayerOutput(
     "OUTPUT",
     "Grid bearings",
     "A feature for each segment, with its source's attributes. The label shows the ground "
-    "distance, or with no height the plane distance and the word 'grid'.",
+    "distance, or with no height the plane distance and the word 'grid'. A shared side is labelled once.",
     SEGMENT_FIELDS,
     shapes.CURVE,
     lambda row: shapes.curve([row.item.drawn.segment]),
-    labels.as_on_a_plan(),
+    styles.combined(
+        styles.drawn(styles.stroke()),
+        styles.dimensioned(
+            'if("is_repeat", NULL, "bearing")',
+            'if("is_repeat", NULL, if("radius" IS NULL, "distance", \'CH \' || "distance"))',
+        ),
+    ),
 )
 
 
