@@ -186,6 +186,7 @@ def test_a_survey_that_is_too_narrow_or_too_short_is_reported(road):
         *["no ground at the right edge"] * 2,
         "no ground on the centre line",
     ]
+    assert [row["geometry"].length() for row in outcome.rows("SECTIONS")] == near([8, 8, 5], 1e-5)
 
 
 @pytest.mark.parametrize("bearing", range(7, 360, 45))

@@ -31,7 +31,6 @@ class Template:
 class Batter:
     """A batter, from the edge of the formation to the ground or as far as the ground is known."""
 
-    edge_offset: float
     edge_height: float
     offset: float
     height: float
@@ -65,10 +64,16 @@ class Section:
     """A section. A batter is None where the ground does not reach the edge of the formation."""
 
     chainage: float
-    design_height: float
+    formation: tuple[tuple[float, float], ...]
+    """The offset and height of its left edge, its centre and its right edge."""
     ground: GroundLine | None
     left: Batter | None
     right: Batter | None
+
+    @property
+    def design_height(self) -> float:
+        """The formation on the centre line."""
+        return self.formation[1][1]
 
     @property
     def ground_height(self) -> float | None:
@@ -96,12 +101,10 @@ class Section:
     @property
     def design(self) -> list[tuple[float, float]]:
         """The offsets and heights of the batters and the formation, from left to right."""
-        points = [(0.0, self.design_height)]
-        if left := self.left:
-            points[:0] = [(left.offset, left.height), (left.edge_offset, left.edge_height)]
-        if right := self.right:
-            points += [(right.edge_offset, right.edge_height), (right.offset, right.height)]
-        return points
+        left, right = (
+            [(batter.offset, batter.height)] if batter else [] for batter in (self.left, self.right)
+        )
+        return [*left, *self.formation, *right]
 
     @cached_property
     def outline(self) -> Outline | None:
@@ -149,11 +152,12 @@ def cross_section(
     The ground's last slope may be carried on for `extension` beyond the survey.
     """
     left, centre, right = design_heights
+    formation = (-template.width / 2, left), (0.0, centre), (template.width / 2, right)
     if ground is None:
-        return Section(chainage, centre, None, None, None)
+        return Section(chainage, formation, None, None, None)
     surveyed, ground = ground, ground.extended(extension)
     batters = (_batter(ground, surveyed, template, *side) for side in ((-1, left), (1, right)))
-    return Section(chainage, centre, ground, *batters)
+    return Section(chainage, formation, ground, *batters)
 
 
 def _batter(
@@ -180,7 +184,7 @@ def _batter(
     offset = float(side * distance)
     height = ground.at(offset) if meets_ground else edge_height + sense * (distance - half) / slope
     is_extrapolated = not surveyed.offsets[0] - _MET <= offset <= surveyed.offsets[-1] + _MET
-    return Batter(side * half, edge_height, offset, height, is_cut, meets_ground, is_extrapolated)
+    return Batter(edge_height, offset, height, is_cut, meets_ground, is_extrapolated)
 
 
 def _area(offsets: Array, depths: Array) -> Area:

@@ -66,7 +66,6 @@ class Arithmetic:
     foresights: float
     rises: float
     falls: float
-    last_less_first: float
     collimations: float
     """Each height of collimation, times the number of sights that were reduced from it."""
     heights: float
@@ -111,7 +110,6 @@ class ReducedLine:
             foresights=sum(row.foresight or 0.0 for row in rows),
             rises=sum(row.rise or 0.0 for row in rows),
             falls=sum(row.fall or 0.0 for row in rows),
-            last_less_first=rows[-1].height - rows[0].height,
             collimations=sum(collimations[row.setup - 1] for row in rows[1:]),
             heights=sum(row.height for row in rows[1:]),
         )
