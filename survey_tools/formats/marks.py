@@ -11,7 +11,7 @@ from survey_tools.core.errors import SurveyError, counted, listed, quoted
 from survey_tools.core.fieldbook import FieldBook
 from survey_tools.core.findings import Note, warning
 from survey_tools.core.geodesy import Grid
-from survey_tools.core.marks import Control, Mark, UnplacedMark
+from survey_tools.core.marks import NULL_HEIGHTS, Control, Mark, UnplacedMark
 from survey_tools.core.progress import Progress, stage, tracked, unwatched
 from survey_tools.formats.fieldbook import open_file
 from survey_tools.formats.fieldbook.point_columns import ColumnOrder, possible_orders, with_header
@@ -54,8 +54,6 @@ GEOID_COLUMNS = (
 )
 MARK_COLUMNS = (NAME, EASTING, NORTHING, HEIGHT, CODE, *GEOID_COLUMNS)
 
-# Controllers write such a number where a point has no height.
-_NULL_HEIGHTS = frozenset((-999.0, -999.999, -9999.0, -9999.999, -99999.0, -99999.999, -999999.0))
 _POINTS_TRIED = 200
 
 
@@ -159,7 +157,7 @@ def _listing(row: Row, unit: float) -> Mark | UnplacedMark:
 
 
 def _is_null(row: Row) -> bool:
-    return row.text("height").startswith("-999") and row.number("height") in _NULL_HEIGHTS
+    return row.text("height").startswith("-999") and row.number("height") in NULL_HEIGHTS
 
 
 def _height_notes(table: Table) -> Iterable[Note]:

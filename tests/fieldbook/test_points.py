@@ -4,9 +4,9 @@ import pytest
 from qgis.core import QgsProcessingException
 
 from tests.fieldbook.books import assert_has
-from tests.fieldbook.instruments import SDR33_SET_UP, lines
+from tests.fieldbook.instruments import SAMPLES, SDR33_SET_UP, lines
 from tests.support import EXAMPLES, near, sample_job
-from tests.support.layers import render
+from tests.support.layers import make_layer, render
 
 PENZD, PNEZD, ENZD, NEZD = 1, 2, 3, 4
 MGA = {"CRS": sample_job.CRS}
@@ -83,6 +83,11 @@ def test_the_order_can_be_chosen(imported, order, expected):
         ("name,X,Y\n1,6305196.742,682948.317", PNEZD, "not the order PNEZD"),
         ("1,682948,317,6305196,742,869,215,PM", PENZD, "line 1 has 8 cells"),
         ("1,682948.317,6305196.742\n2,68294B.317,6305196.742", 0, "line 2, column 'easting'"),
+        (
+            "1,68294B.317,6305196.742,869.215\n2,682948.317,6305196.742",
+            0,
+            "line 1, column 'easting'",
+        ),
         ("Dear Sir,\nthe marks are attached.", 0, "not a file of points"),
     ],
 )
@@ -184,3 +189,29 @@ def test_users_text_stays_text_in_labels(imported):
     result = imported("A,0.0,0.0", *rows, "B,4.0,4.0", COLUMN_ORDER=PENZD)
 
     assert set(render([result["OUTPUT"]])[1]) >= set(names)
+
+
+def test_a_layers_unnamed_points_are_counted_and_a_z_of_zero_is_no_height(run, write):
+    rows = [
+        {"wkt": "PointZ (1000 2000 0)", "name": "A", "rl": None},
+        {"wkt": "PointZ (1030 2040 7)", "name": "B", "rl": None},
+        {"wkt": "PointZ (1 2 3)", "name": None, "rl": 4.0},
+    ]
+
+    result = run(
+        "radiations", FIELD_BOOK=write("job", SAMPLES["FBK"]), CONTROL=make_layer("PointZ", rows)
+    )
+
+    assert result.named("SIDE_SHOTS")["7"]["height"] is None
+    assert "1 point with no name" in result.log
+
+
+def test_users_text_stays_text_in_a_report(run, write):
+    book = sample_job.FIELD_BOOK.read_text().replace("T2", "<b>T2</b>").replace("NAIL", "<script>")
+
+    outcome = run(
+        "traverse", FIELD_BOOK=write("a&b.csv", book), CONTROL_FILE=sample_job.CONTROL, **MGA
+    )
+
+    assert "<b>T2</b>" in outcome.report
+    assert not any(markup in outcome.html for markup in ("<b>T2", "<script>", "a&b"))

@@ -271,6 +271,12 @@ def test_a_short_row_is_blank_at_its_end_and_a_last_code_keeps_its_commas():
     ]
 
 
+def test_the_odd_row_that_stops_early_is_warned_of():
+    table = table_of("name,hz,dist,rl\nA,1,2,3\nB,1,3\nC,1,2,3\n")
+
+    assert "are on 1 line (3)" in warned(table)
+
+
 def test_a_short_row_between_blanks_is_refused_since_any_cell_may_be_the_empty_one():
     assert distances("name dist rl\nA 1,5 2,5\nB - 3,5\n") == [1.5, None]
     with pytest.raises(SurveyError, match="line 3 has 2 cells.*dash"):

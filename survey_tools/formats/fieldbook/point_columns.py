@@ -52,6 +52,9 @@ def with_header(sheet: Sheet, order: ColumnOrder) -> Sheet:
     start = next((index for index, row in enumerate(sheet.rows) if _is_point(row[1], at)), None)
     if start is None:
         raise SurveyError(f"{sheet.name} has no row in the order {order.name}. Choose its order.")
+    # A first point with a bad cell is to be refused, and not taken for a title.
+    while start and sum(map(_has_decimals, sheet.rows[start - 1][1][at : at + 3])) > 1:
+        start -= 1
     body = sheet.rows[start:]
     has_heights = any(is_figure(cell) for _, cells in body for cell in cells[at + 2 : at + 3])
     rows = [(line, _five_cells(sheet, line, cells, at, has_heights)) for line, cells in body]
@@ -66,6 +69,10 @@ def with_header(sheet: Sheet, order: ColumnOrder) -> Sheet:
 
 def _is_point(cells: Sequence[str], at: int) -> bool:
     return len(cells) > at + 1 and is_figure(cells[at]) and is_figure(cells[at + 1])
+
+
+def _has_decimals(cell: str) -> bool:
+    return is_figure(cell) and not cell.isdigit()
 
 
 def _five_cells(

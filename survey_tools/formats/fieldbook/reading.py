@@ -109,9 +109,9 @@ def open_file(path: FilePath, foot: float | None = None, progress: Progress = un
     if tag == jobxml.ROOT_TAG:
         root = parse_xml(name, data, stage(progress, 0, 0.7))
         return _titled(jobxml.read(root, stage(progress, 0.7, 1)), jobxml.TITLE, ())
-    if tag and tag != "STX":
+    if tag not in (None, "STX") and data[-100:].rstrip(b"\0 \r\n").endswith(b">"):
         raise SurveyError(
-            f"{name} is XML of the kind <{tag[:40]}>. Of XML, only JobXML is read here."
+            f"{name} is XML of the kind <{tag:.40}>. Of XML, only JobXML is read here."
         )
     text = decode_text(name, data)
     if instrument := _instrument_of(text):

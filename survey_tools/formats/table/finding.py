@@ -74,7 +74,7 @@ def find_table(sheet: Sheet, columns: Sequence[Column]) -> Table:
         lines = list(_filled_in(sheet, page))
         layout = _layout(sheet, page, lines)
         rows += (Row(layout, *line) for line in lines)
-        notes += _column_notes(sheet, page, lines)
+        notes += (*_column_notes(sheet, page, lines), *_short_row_notes(sheet, page))
         headings = page.headings | headings
         unread += _unread(page, lines)
     return Table(sheet.name, rows, headings, tuple(dict.fromkeys(notes)), tuple(unread))
@@ -153,7 +153,9 @@ def _pages(sheet: Sheet, columns: Sequence[Column], notes: list[Note]) -> list[_
             page.rows.append((line, cells))
         elif (tuple(cells) in titles and page is pages[0]) or _RULE.fullmatch("".join(cells)):
             continue
-        elif len(found := match_headings(cells, columns)) > max(1, len(page.headings) / 2):
+        elif len(found := match_headings(cells[:_WIDEST_HEADER], columns)) > max(
+            1, len(page.headings) / 2
+        ):
             page = _Page(cells, found)
             pages.append(page)
         elif tuple(cells) not in titles:
@@ -231,7 +233,8 @@ def _column_notes(sheet: Sheet, page: _Page, lines: Sequence[Line]) -> Iterator[
             for each in others
             if each.rank > best.rank and any(rival := _cells(lines, each.index)) and rival != cells
         ]
-        if passed_over:
+        is_plainly_named = best.rank == 0 and column in ("name", "code") and any(cells)
+        if passed_over and not is_plainly_named:
             yield Note(
                 f"{sheet.name}: The {column.replace('_', ' ')} is read from {quoted(best.text)}, "
                 f"and not from {listed(passed_over)}.",
@@ -242,6 +245,19 @@ def _column_notes(sheet: Sheet, page: _Page, lines: Sequence[Line]) -> Iterator[
                 f"{sheet.name}: Column {quoted(best.text)} holds dates, which the spreadsheet may "
                 "have made of names such as 1-2. If so, format it as text and type them again."
             )
+
+
+def _short_row_notes(sheet: Sheet, page: _Page) -> Iterator[Note]:
+    """Warn of the odd row that stops early, since a cell may be missing from its middle."""
+    needed = max(
+        (each[0].index for name, each in page.headings.items() if name != "code"), default=0
+    )
+    short = [line for line, cells in page.rows if 2 < len(cells) <= needed]
+    if 0 < len(short) < len(page.rows) / 2:
+        yield warning(
+            f"{sheet.name}: Fewer cells than the header has are on {counted(len(short), 'line')} "
+            f"({listed(short, most=3)}). The last columns are taken to be the empty ones."
+        )
 
 
 def _unread(page: _Page, lines: Sequence[Line]) -> list[str]:

@@ -8,7 +8,8 @@ from typing import TYPE_CHECKING, Any
 from qgis.core import QgsFeature, QgsPoint
 
 from survey_tools import core, formats
-from survey_tools.core.errors import SurveyError
+from survey_tools.core.errors import SurveyError, counted
+from survey_tools.core.findings import Note
 from survey_tools.toolbox.base.layers import Layer, require_same_crs
 from survey_tools.toolbox.base.parameters import Choice, FieldName, Parameter
 
@@ -90,9 +91,10 @@ def read_listings(
     job.log(*table.notes)
     if layer.has_geometry:
         listings = [
-            _listing(row, _single_point(layer, feature), job.unit)
+            _listing(row, _single_point(layer, feature), job.unit, table.has("height"))
             for row, feature in zip(table.rows, layer.features)
         ]
+        job.log(*_name_notes(table))
     else:
         listings = formats.marks.marks_of_table(table, job.unit)
     if job.grid:
@@ -102,10 +104,23 @@ def read_listings(
     return listings
 
 
-def _listing(row: formats.table.Row, point: QgsPoint | None, unit: float) -> Mark | UnplacedMark:
+def _name_notes(table: formats.table.Table) -> list[Note]:
+    unnamed = sum(not row.text("name") for row in table.rows)
+    text = (
+        f"{table.name} has {counted(unnamed, 'point')} with no name, called by feature number. "
+        "If the names are in another field, choose it as the name field."
+    )
+    return [Note(text)] if unnamed else []
+
+
+def _listing(
+    row: formats.table.Row, point: QgsPoint | None, unit: float, has_height_field: bool
+) -> Mark | UnplacedMark:
     height = row.length("height", unit)
-    if height is None and point is not None and not math.isnan(point.z()):
-        height = point.z() * unit
+    z = math.nan if point is None else point.z()
+    # Beside an empty height, a Z of 0 is a file format's way to say the same.
+    if height is None and not math.isnan(z) and (z or not has_height_field):
+        height = z * unit
     position = None if point is None else (point.x() * unit, point.y() * unit)
     return formats.marks.mark_of_row(row, row.text("name") or str(row.line), position, height)
 
