@@ -21,7 +21,7 @@ MOST_VALUES = 100_000_000
 _TIFF_MARKS = (b"II*\0", b"MM\0*", b"II+\0", b"MM\0+")
 _RECORD = 16
 _HEADER = 11 * _RECORD
-_PER_DEGREE = {"SECONDS": 3600, "MINUTES": 60, "DEGREES": 1}
+PER_DEGREE = {"SECONDS": 3600, "MINUTES": 60, "DEGREES": 1}
 
 
 @dataclass(frozen=True)
@@ -82,7 +82,7 @@ def _read_ntv2(file: Path) -> LatticeFile:
     )
     header = dict(zip(("GS_TYPE", "VERSION", "SYSTEM_F", "SYSTEM_T"), map(_text, texts)))
     header.update(MAJOR_F=str(major_from), MAJOR_T=str(major_to))
-    per_degree = _PER_DEGREE[header["GS_TYPE"].upper()]
+    per_degree = PER_DEGREE[header["GS_TYPE"].upper()]
     lattices, offset = [], _HEADER
     for _ in range(count):
         name, *limits, nodes = struct.unpack_from(f"{order}8x8s48x{'8xd' * 6}8xi", data, offset)

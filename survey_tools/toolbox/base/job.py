@@ -229,7 +229,11 @@ class Job:
         if path:
             page = self.page(subject)
             self.compute(fill, page, tuple(self.notes), *results)
-            formats.saving.save_text(self._staging.path_for(path), page.html())
+            formats.saving.save_text(self.staged(path), page.html())
+
+    def staged(self, path: str) -> str:
+        """Return where to write a file that is to reach `path` only if the run succeeds."""
+        return self._staging.path_for(path)
 
     def finish(self) -> dict[str, Any]:
         """Put the layers and the report in place, and return the results.

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Iterable
 from typing import TYPE_CHECKING, Any, NamedTuple
 
 from qgis.core import (
@@ -112,15 +113,20 @@ class WrittenLayer(NamedTuple):
         layer = QgsProcessingUtils.mapLayerFromString(self.destination, context)
         if not isinstance(layer, QgsVectorLayer):
             return
-        for field in self.output.fields:
-            index = layer.fields().indexOf(field.name)
-            if index < 0:
-                continue
-            layer.setFieldAlias(index, _alias(field))
-            if field.kind not in _TYPES and layer.fields().at(index).type() == _DOUBLE:
-                layer.setEditorWidgetSetup(index, _number_widget(field))
+        dress_fields(layer, self.output.fields)
         if self.style and layer.isSpatial():
             self.style(layer)
+
+
+def dress_fields(layer: QgsVectorLayer, fields: Iterable[Field]) -> None:
+    """Give aliases and displayed decimals to those of the fields that a layer has."""
+    for field in fields:
+        index = layer.fields().indexOf(field.name)
+        if index < 0:
+            continue
+        layer.setFieldAlias(index, _alias(field))
+        if field.kind not in _TYPES and layer.fields().at(index).type() == _DOUBLE:
+            layer.setEditorWidgetSetup(index, _number_widget(field))
 
 
 def _alias(field: Field) -> str:

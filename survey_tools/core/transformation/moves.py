@@ -1,0 +1,64 @@
+"""What every transformation gives for an array of points, and how it refuses one of them."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass
+
+import numpy as np
+
+from survey_tools.core.arrays import Array, Numbers
+from survey_tools.core.errors import SurveyError
+from survey_tools.core.geodesy import Grid
+
+
+class PointError(SurveyError):
+    """A point that cannot be transformed. `index` lets the caller say whose it is."""
+
+    def __init__(self, index: int, message: str) -> None:
+        super().__init__(message)
+        self.index = index
+
+
+@dataclass(frozen=True)
+class Moved:
+    """New positions in metres, or in degrees with x the longitude. A missing height is NaN."""
+
+    x: Array
+    y: Array
+    z: Array
+    rises: Array
+    """What was added to each height."""
+    doubts: Mapping[str, Array]
+    """Reasons for a warning, each worded to follow a list of features, and the points it holds for."""
+
+
+def as_points(x: Numbers, y: Numbers, heights: Numbers | None) -> tuple[Array, Array, Array]:
+    """Return numbers or sequences as three arrays of one length, refusing a position that is NaN."""
+    x, y = np.array(x, float, ndmin=1), np.array(y, float, ndmin=1)
+    refuse_first(
+        ~(np.isfinite(x) & np.isfinite(y)),
+        lambda index: f"The point at {x[index]:g}, {y[index]:g} is not a position. Mend or delete it.",
+    )
+    return x, y, np.full(x.shape, np.nan if heights is None else heights, float)
+
+
+def refuse_first(is_faulty: Array, message: Callable[[int], str]) -> None:
+    """Refuse the first of the faulty points, if there is one."""
+    if is_faulty.any():
+        index = int(is_faulty.argmax())
+        raise PointError(index, message(index))
+
+
+def check_on_grid(grid: Grid, eastings: Array, northings: Array) -> None:
+    """Refuse positions that cannot be on a grid. A wild one is among the four outermost."""
+    if not len(eastings):
+        return
+    outermost = {
+        int(pick(each)) for each in (eastings, northings) for pick in (np.argmin, np.argmax)
+    }
+    for index in sorted(outermost):
+        try:
+            grid.check_positions(eastings[[index]], northings[[index]], ["The point"])
+        except SurveyError as error:
+            raise PointError(index, str(error)) from None

@@ -1,0 +1,125 @@
+"""The scale that a site grid should have if its distances are ground distances."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from survey_tools.core.arrays import array_of
+from survey_tools.core.findings import Note, warning
+from survey_tools.core.geodesy import Grid, HeightSystem
+from survey_tools.core.geodesy.distances import height_factor
+from survey_tools.core.marks import Mark
+from survey_tools.core.transformation.fitting import SiteFit
+from survey_tools.core.transformation.site_grid import Model
+
+# In ppm: what 130 m of height makes, or a missing N, or a site's CSF rounded to five places.
+_AGREES = 20.0
+
+
+@dataclass(frozen=True)
+class ScaleComparison:
+    """A fitted scale beside the expected one. Without a CSF or a map grid there is only a note."""
+
+    notes: tuple[Note, ...]
+    csf: float | None = None
+    expected_scale: float | None = None
+    difference_ppm: float | None = None
+    """Fitted minus expected."""
+
+
+def ground_height(grid: Grid, position: tuple[float, float], csf: float) -> float:
+    """Return the ellipsoidal height at which a place has this CSF."""
+    scale, radius = scale_and_radius(grid, position)
+    return radius * (scale / csf - 1)
+
+
+def scale_and_radius(grid: Grid, position: tuple[float, float]) -> tuple[float, float]:
+    """Return the point scale factor and the earth's radius at a place."""
+    latitude, longitude = grid.to_geographic(*position)
+    scale = grid.scale_and_convergence(latitude, longitude)[0]
+    return float(scale), float(grid.ellipsoid.mean_radius(latitude))
+
+
+def compare_scale(
+    fit: SiteFit,
+    source: Grid | None,
+    target: Grid | None,
+    heights: HeightSystem,
+    csf: float | None = None,
+) -> ScaleComparison:
+    """Compare with `csf`, or else with the CSF at the common points on whichever is a map grid."""
+    sides = fit.grid.source, fit.grid.target
+    if source and target:
+        ratio = scale_and_radius(target, sides[1].origin)[0]
+        ratio /= scale_and_radius(source, sides[0].origin)[0]
+        return _compared(fit, None, ratio, "the ratio of the two map grids' scale factors", [])
+    grid = source or target
+    notes: list[Note] = []
+    if csf is None and grid is None:
+        text = "Neither list has a CRS and no CSF was given, so the scale is not compared with one."
+        return ScaleComparison((Note(text),))
+    if csf is None and grid:
+        marks = [each.source if source else each.target for each in fit.residuals if each.used]
+        origin = sides[0 if source else 1].origin
+        csf, notes = _site_csf(grid, origin, marks, heights)
+        if csf is None:
+            return _without_heights(fit, grid, origin, bool(source))
+    elif grid is None:
+        notes = [Note("Neither list has a CRS, so the CSF is taken as that of the source points.")]
+    csf = csf or 1.0
+    reason = f"that of ground distances at the site's CSF of {csf:.8f}"
+    return _compared(fit, csf, csf if target else 1 / csf, reason, notes)
+
+
+def _site_csf(
+    grid: Grid, origin: tuple[float, float], marks: Sequence[Mark], heights: HeightSystem
+) -> tuple[float | None, list[Note]]:
+    marks = [mark for mark in marks if mark.height is not None]
+    if not marks:
+        return None, []
+    separations = heights.separations(grid, marks)
+    ellipsoidal = heights.to_ellipsoidal(array_of(mark.height for mark in marks), separations)
+    height = float(np.mean(ellipsoidal))
+    scale, radius = scale_and_radius(grid, origin)
+    note = Note(
+        "The site's CSF is that at the centre of the common points, at their mean ellipsoidal "
+        f"height of {height:.0f} m."
+    )
+    # N serves only this comparison, and changes no coordinate, so its absence is no warning.
+    notes = [note, *(Note(each.text) for each in separations.notes)]
+    return scale * float(height_factor(height, radius)), notes
+
+
+def _without_heights(
+    fit: SiteFit, grid: Grid, origin: tuple[float, float], is_source: bool
+) -> ScaleComparison:
+    text = f"The points on {grid.name} have no heights, so the site's CSF is not known."
+    if fit.grid.model in (Model.CONFORMAL, Model.AFFINE):
+        csf = 1 / fit.grid.scale if is_source else fit.grid.scale
+        text += (
+            f" The fitted scale means a CSF of {csf:.8f}, which is that of ground at an "
+            f"ellipsoidal height of {ground_height(grid, origin, csf):.0f} m."
+        )
+    return ScaleComparison((Note(text),))
+
+
+def _compared(
+    fit: SiteFit, csf: float | None, expected: float, reason: str, notes: list[Note]
+) -> ScaleComparison:
+    scale = fit.grid.scale
+    difference = (scale - expected) * 1e6
+    allowed = math.hypot(_AGREES, 3e6 * max(each.sd or 0 for each in fit.scales))
+    is_held = fit.grid.model in (Model.BLOCK_SHIFT, Model.RIGID)
+    subject = "The scale is held at 1, which" if is_held else f"The fitted scale, {scale:.8f},"
+    text = f"{subject} is {difference:+.1f} ppm from {expected:.8f}, {reason}."
+    if abs(difference) <= allowed:
+        verdict = Note(text)
+    elif csf and abs(scale - 1) * 1e6 <= allowed:
+        verdict = warning(f"{text} Distances on the site grid are then grid distances, not ground.")
+    else:
+        verdict = warning(f"{text} Check the common points, their heights and their CRS.")
+    return ScaleComparison((verdict, *notes), csf, expected, difference)

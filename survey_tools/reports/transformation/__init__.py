@@ -1,0 +1,1 @@
+"""Fields and reports of transformations."""

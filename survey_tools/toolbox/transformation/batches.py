@@ -1,0 +1,102 @@
+"""A layer of any size, a few thousand features at a time, with their vertices as arrays."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Iterator
+from functools import cached_property
+from itertools import islice
+from typing import TYPE_CHECKING, Any, TypeVar
+
+from qgis.core import QgsFeature, QgsGeometry
+
+from survey_tools import core, formats
+from survey_tools.core.errors import SurveyError, quoted
+
+if TYPE_CHECKING:
+    from survey_tools.core.arrays import Array
+    from survey_tools.toolbox.base.job import Job
+    from survey_tools.toolbox.base.layers import Layer
+
+Result = TypeVar("Result")
+
+_AT_ONCE = 50
+# Contours and coastlines have many vertices, and come in smaller batches.
+_MOST_BYTES = 4_000_000
+
+
+class Batch:
+    """Some features of a layer. Its CRS counts in a unit `unit` metres long, or in degrees."""
+
+    def __init__(
+        self, layer: Layer, features: list[QgsFeature], shapes: list[Any], unit: float
+    ) -> None:
+        self.features = features
+        self.vertices = formats.transformation.Vertices(shapes)
+        self.unit = unit
+        self._layer = layer
+
+    @cached_property
+    def columns(self) -> list[tuple[Any, ...]]:
+        """The values of each field."""
+        return list(zip(*map(QgsFeature.attributes, self.features)))
+
+    @cached_property
+    def single(self) -> tuple[Array, Array]:
+        """The indexes of the features that are a single point, and of their vertices."""
+        import numpy as np
+
+        owners = self.vertices.owners
+        vertices = np.flatnonzero(np.bincount(owners)[owners] == 1)
+        return owners[vertices], vertices
+
+    def at_features(self, values: Array) -> Array:
+        """Turn a value for each vertex into one for each feature: NaN unless it is a single point."""
+        import numpy as np
+
+        features, vertices = self.single
+        spread = np.full(len(self.features), np.nan)
+        spread[features] = values[vertices]
+        return spread
+
+    def place(self, index: int) -> str:
+        """Name a feature for a message."""
+        return f"{self._layer.name}, {self.label(index)}"
+
+    def label(self, index: int) -> str:
+        """Name a feature within its layer."""
+        feature, field = self.features[index], self._layer.fields.lookupField("name")
+        name = f" ({quoted(str(feature[field]))})" if field >= 0 and feature[field] else ""
+        return f"feature {feature.id()}{name}"
+
+    def compute(
+        self,
+        job: Job,
+        function: Callable[[Array, Array, Array], Result],
+        heights: Array | None = None,
+    ) -> Result:
+        """Call a function of x, y and heights in metres, naming the feature that it refuses."""
+        vertices, unit = self.vertices, self.unit
+        heights = vertices.z * unit if heights is None else heights
+        try:
+            return job.compute(function, vertices.x * unit, vertices.y * unit, heights)
+        except core.transformation.PointError as error:
+            raise SurveyError(f"{self.place(vertices.owners[error.index])}: {error}") from None
+
+
+def batches_of(layer: Layer, unit: float, most: int = 4000) -> Iterator[Batch]:
+    """Yield a layer's features in their order, about `most` at a time, with progress."""
+    stream = layer.stream()
+    while True:
+        features: list[QgsFeature] = []
+        shapes: list[Any] = []
+        size = 0
+        while len(features) < most and size < _MOST_BYTES:
+            more = list(islice(stream, min(_AT_ONCE, most)))
+            if not more:
+                break
+            features += more
+            shapes += map(QgsGeometry.asWkb, map(QgsFeature.geometry, more))
+            size += sum(map(len, shapes[-len(more) :]))
+        if not features:
+            return
+        yield Batch(layer, features, shapes, unit)

@@ -1,0 +1,203 @@
+"""The `fitsitegrid` algorithm."""
+
+from __future__ import annotations
+
+import re
+
+from survey_tools import core, formats
+from survey_tools.core.errors import listed
+from survey_tools.reports.fields import Kind
+from survey_tools.reports.transformation.report import fill_fit_report
+from survey_tools.reports.transformation.vectors import vectors_of
+from survey_tools.toolbox.base.algorithm import Group, SurveyAlgorithm
+from survey_tools.toolbox.base.job import Job, definition_of
+from survey_tools.toolbox.base.layers import Layer
+from survey_tools.toolbox.base.outputs import PASSED, REPORT, FileOutput, ValueOutput
+from survey_tools.toolbox.base.parameters import (
+    ANY_GEOMETRY,
+    ANY_TABLE,
+    Choice,
+    Crs,
+    Flag,
+    Number,
+    Source,
+    Text,
+)
+from survey_tools.toolbox.shared.heights import GEOID, HEIGHT_TYPE, N_VALUE, read_height_system
+from survey_tools.toolbox.transformation.moving import OPERATION
+from survey_tools.toolbox.transformation.named_points import NameAndHeightFields, read_named_marks
+from survey_tools.toolbox.transformation.point_table import HEIGHT_FIELD
+from survey_tools.toolbox.transformation.residuals import RESIDUALS
+from survey_tools.toolbox.transformation.site_grids import (
+    DIRECTION,
+    OUTPUT,
+    crs_of,
+    move_by_site_grid,
+)
+
+
+class _Points:
+    """The parameters for the marks on one of the two grids."""
+
+    def __init__(self, side: str, help_text: str) -> None:
+        key, title = side.upper(), side.capitalize()
+        self.layer = Source(f"{key}_POINTS", f"{title} points", help_text, ANY_TABLE)
+        self.crs = (
+            Crs(f"{key}_CRS", f"{title} CRS", "The map grid of a table, or of a layer with no CRS.")
+            .advanced()
+            .optional()
+        )
+        self.fields = NameAndHeightFields(self.layer.key, f"{key}_", title)
+        self.advanced = (self.crs, *self.fields.parameters)
+
+    def read(self, job: Job) -> tuple[core.transformation.MarkList, core.geodesy.Grid | None]:
+        layer = job[self.layer]
+        crs = job[self.crs] or layer.crs
+        grid = job.use_crs(crs, layer.first_position())
+        marks = read_named_marks(job, layer, self.fields)
+        definition = definition_of(crs) if grid else ""
+        return core.transformation.MarkList(layer.name, marks, definition), grid
+
+
+SOURCE = _Points(
+    "source", "Named points on the first grid: a layer, or a table with easting and northing."
+)
+TARGET = _Points("target", "Some of the same points, under the same names, on the second grid.")
+MODEL = Choice(
+    "MODEL",
+    "Model",
+    "Conformal keeps shapes and suits most site grids. Rigid also keeps distances. Affine distorts "
+    "shapes, and can hide a bad point.",
+    (
+        "Conformal (shift, rotation and scale)",
+        "Block shift",
+        "Rigid (shift and rotation)",
+        "Affine (a scale and a rotation for each axis)",
+    ),
+)
+INPUT = Source(
+    "INPUT",
+    "Layer to transform",
+    "Points, lines or polygons. Left empty, the source points are transformed, or in reverse the target points.",
+    ANY_GEOMETRY,
+).optional()
+EXCLUDE = Text(
+    "EXCLUDE",
+    "Points to leave out",
+    "Names with commas between them. These points get residuals, and so check the fit, but are not in it.",
+).optional()
+TOLERANCE = Number(
+    "TOLERANCE", "Tolerance (m)", "The longest residual that passes.", 0.02, above=0, decimals=4
+).advanced()
+SHIFT_HEIGHTS = Flag(
+    "SHIFT_HEIGHTS",
+    "Shift heights too",
+    "Add the mean difference of the common points' heights, as for a mine datum of AHD + 1000.",
+).advanced()
+CSF = (
+    Number(
+        "CSF",
+        "Site's CSF",
+        "Only for comparing with the fitted scale. Left empty, it is computed at the common points.",
+        minimum=0.99,
+        maximum=1.01,
+        decimals=8,
+    )
+    .advanced()
+    .optional()
+)
+EXAGGERATION = (
+    Number(
+        "EXAGGERATION",
+        "Exaggeration of residuals",
+        "How many times longer the vectors are drawn. Left empty, it suits the site.",
+        above=0,
+        decimals=0,
+    )
+    .advanced()
+    .optional()
+)
+SITE_GRID = FileOutput(
+    "SITE_GRID",
+    "Site grid file",
+    "The fit, for 'Apply site grid' to use later.",
+    "Site grids (*.json)",
+    by_default=False,
+)
+SCALE = ValueOutput("SCALE", "Scale", "Target distance / source distance.")
+ROTATION = ValueOutput(
+    "ROTATION",
+    "Rotation",
+    "The degrees that are added to a source bearing. Anticlockwise is negative.",
+)
+RMS = ValueOutput(
+    "RMS", "RMS residual", "The root mean square of the residuals' lengths.", Kind.LENGTH
+)
+SUSPECTS = ValueOutput(
+    "SUSPECTS", "Suspects", "The names of the points that do not fit.", Kind.TEXT
+)
+
+
+class FitSiteGrid(SurveyAlgorithm):
+    """Fits a mine or site grid to common points by least squares, and moves a layer by the fit.
+
+    Points are matched by name. The report gives each parameter with its standard deviation, names
+    a point that does not fit, and compares the fitted scale with the site's CSF. No point is left
+    out unless you name it.
+
+    Save the fit as a site grid file, and 'Apply site grid' will repeat it in either direction.
+    """
+
+    key = "fitsitegrid"
+    title = "Fit site grid"
+    toolbox_group = Group.TRANSFORMATION
+    search_tags = (
+        *("mine grid", "local grid", "helmert", "similarity", "affine", "block shift"),
+        *("localisation", "calibration", "common points"),
+    )
+    inputs = (
+        *(SOURCE.layer, TARGET.layer, MODEL, EXCLUDE, INPUT, DIRECTION, TOLERANCE, SHIFT_HEIGHTS),
+        *(CSF, N_VALUE.advanced(), GEOID.advanced(), HEIGHT_TYPE, EXAGGERATION),
+        *(*SOURCE.advanced, *TARGET.advanced, HEIGHT_FIELD),
+    )
+    outputs = (
+        *(OUTPUT, RESIDUALS, REPORT, SITE_GRID),
+        *(SCALE, ROTATION, RMS, SUSPECTS, PASSED, OPERATION),
+    )
+
+    def perform(self, job: Job) -> None:
+        (source, source_grid), (target, target_grid) = SOURCE.read(job), TARGET.read(job)
+        map_grid = source_grid or target_grid
+        heights = read_height_system(job, map_grid.datum if map_grid else None)
+
+        fit = job.compute(
+            core.transformation.fit_site_grid,
+            source,
+            target,
+            core.transformation.Model(job[MODEL]),
+            tolerance=job[TOLERANCE],
+            exclude=[name.strip() for name in re.findall(r"[^,;\s][^,;\n]*", job[EXCLUDE] or "")],
+            shift_heights=job[SHIFT_HEIGHTS],
+        )
+        comparison = job.compute(
+            core.transformation.compare_scale, fit, source_grid, target_grid, heights, job[CSF]
+        )
+        vectors = vectors_of(fit, job[EXAGGERATION])
+
+        job.log(*fit.notes, *comparison.notes)
+        job.set(PASSED, job.judge(fit.checks))
+        job.set(SCALE, fit.grid.scale)
+        job.set(ROTATION, fit.grid.rotation)
+        job.set(RMS, fit.rms)
+        job.set(SUSPECTS, listed(fit.suspects))
+        job.write(RESIDUALS, vectors)
+        move_by_site_grid(job, _layer_to_move(job), fit.grid)
+        job.use_crs(crs_of(fit.grid.target), fit.grid.target.origin)
+        start = f"{source.name} · {source_grid.title if source_grid else 'Local plane'}"
+        job.report(f"From {start}. To {target.name}", fill_fit_report, fit, comparison, vectors)
+        if path := job.path(SITE_GRID):
+            formats.transformation.save_site_grid(job.staged(path), fit.grid)
+
+
+def _layer_to_move(job: Job) -> Layer:
+    return job[INPUT] or job[(TARGET if job[DIRECTION] else SOURCE).layer]
