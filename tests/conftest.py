@@ -1,5 +1,9 @@
+import gc
+
 import pytest
 from hypothesis import settings
+from qgis.core import QgsVectorLayer
+from qgis.PyQt import sip
 
 from tests.support.running import run_algorithm
 
@@ -15,6 +19,11 @@ def plugin(qgis_processing):
     loaded.initProcessing()
     yield loaded
     loaded.unload()
+    # QGIS never frees a failed run's traceback, nor so the layers of the test that ran it.
+    # A file's layer crashes if it is closed after QGIS has gone.
+    for each in gc.get_objects():
+        if type(each) is QgsVectorLayer and not sip.isdeleted(each) and sip.ispyowned(each):
+            sip.delete(each)
 
 
 @pytest.fixture

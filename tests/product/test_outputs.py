@@ -1,5 +1,6 @@
 """A run that fails or is cancelled leaves inputs and earlier outputs as they were."""
 
+import gc
 from pathlib import Path
 
 import pytest
@@ -16,6 +17,7 @@ from survey_tools.core.errors import SurveyError
 from survey_tools.reports.fields import Field, Kind
 from survey_tools.toolbox.base import shapes
 from survey_tools.toolbox.base.algorithm import Group, SurveyAlgorithm
+from survey_tools.toolbox.base.job import Job
 from survey_tools.toolbox.base.outputs import REPORT, LayerOutput
 from survey_tools.toolbox.base.parameters import ANY_GEOMETRY, Source, Text
 from tests.support.layers import make_layer, rows_of
@@ -85,6 +87,16 @@ def test_an_unfinished_run_leaves_earlier_outputs_alone(copy, tmp_path, name, en
     assert len(rows_of(copy(marks(3), **outputs)["OUTPUT"])) == 3
     assert "3 features" in (tmp_path / "report.html").read_text()
     assert not list(tmp_path.glob(".partial*"))
+
+
+def test_a_failed_run_lets_go_of_its_inputs(copy):
+    with pytest.raises(QgsProcessingException):
+        copy(marks(1), ENDING="failed")
+
+    gc.collect()
+    assert not [
+        each for each in gc.get_objects() if type(each) is Job and type(each.algorithm) is Copy
+    ]
 
 
 def test_one_output_that_cannot_be_placed_puts_back_the_others(copy, tmp_path):

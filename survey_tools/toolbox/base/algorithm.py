@@ -101,11 +101,17 @@ class SurveyAlgorithm(QgsProcessingAlgorithm):
         feedback: QgsProcessingFeedback,
     ) -> dict[str, Any]:
         try:
-            with Job(self, parameters, context, feedback) as job:
-                self.perform(job)
-                results = job.finish()
+            return self._run(Job(self, parameters, context, feedback))
         except SurveyError as error:
-            raise QgsProcessingException(str(error)) from None
+            message = str(error)
+        # QGIS never frees this exception. Raised in the block above, it would keep the first one,
+        # and with it the run's open files, which Windows would then not let the user mend.
+        raise QgsProcessingException(message)
+
+    def _run(self, job: Job) -> dict[str, Any]:
+        with job:
+            self.perform(job)
+            results = job.finish()
         self._written = job.written
         return results
 
