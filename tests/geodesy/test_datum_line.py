@@ -271,6 +271,20 @@ def test_a_table_may_hold_several_methods(datum):
     ]
 
 
+def test_a_file_of_lines_is_read_however_it_was_saved(datum, write):
+    text = "Job 12\n\nFrom\tTo\tGrid bearing\tDistance (m)\nA\tB\t36°52'10\"\t500.07\n\n"
+
+    outcome = datum(MEASURED_FILE=write("lines.txt", text.encode("cp1252")))
+
+    assert "A B 36°52'10\" 500.070 EDM TRAVERSE" in outcome.report
+
+
+def test_a_line_to_a_misspelt_mark_is_not_passed_over_in_silence(datum):
+    outcome = datum(MEASURED_LINES=measured("A", "B") + "A, CC, 400.05")
+
+    assert "No mark is named CC" in outcome.warnings
+
+
 def test_a_survey_on_another_orientation_fails_and_is_told_its_swing(datum):
     outcome = datum(MEASURED_DISTANCE=500.06, MEASURED_BEARING="35 52 12")
 

@@ -93,6 +93,14 @@ def test_an_absolute_constant_over_a_leica_one_is_questioned():
     assert [note.text for note in notes if note.is_warning and "Leica" in note.text]
 
 
+@pytest.mark.parametrize(("ppm", "is_questioned"), [(-350, True), (45, False)])
+def test_a_grid_factor_keyed_in_as_ppm_is_questioned(ppm, is_questioned):
+    kept = correct_field_book(book(ppm=ppm), EdmCorrections())
+
+    assert kept.pointings[0].slope_distance == 1000
+    assert any("reduced twice" in note.text for note in kept.notes) is is_questioned
+
+
 def test_one_constant_over_two_prisms_is_questioned():
     both = FieldBook(book(prism_constant=0).pointings + book(prism_constant=-0.03).pointings)
 

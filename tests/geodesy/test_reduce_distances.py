@@ -178,6 +178,18 @@ def test_the_field_book_table_is_in_metres_on_a_grid_in_feet(run):
     assert (row["slope_distance"], row["target_height"]) == near((522.2431, 5.8825), 0.0001)
 
 
+def test_a_file_is_read_however_it_was_saved(run, write):
+    text = (
+        "Baseline, 12 March\r\n\r\n"
+        "From;To;Slope dist (m);From RL;To RL;Temp (°F);Pressure (kPa)\r\n"
+        "P1;P2;1234,66;0;0;95,0;97,5\r\n"
+    )
+
+    outcome = run("reducedistances", INPUT_FILE=write("saved.txt", text.encode("utf-16")), EDM=1)
+
+    assert outcome.rows("OUTPUT")[0]["slope_distance"] == near(1234.66 * (1 + 28.3e-6), 0.0001)
+
+
 def test_a_row_with_no_distance_keeps_its_place(run):
     rows = table(LEVEL | {"id": 1, "slope_distance": None}, LEVEL | {"id": 2})
 
@@ -213,7 +225,14 @@ def test_what_is_doubtful_is_warned_of(run, row, parameters, warning):
     ("row", "parameters", "message"),
     [
         ({"slope_distance": 100.0}, {}, "feature 1: the line has no height"),
-        ({"slope_distance": 100.0}, {"HEIGHT": 5}, "height at both ends, or a zenith"),
+        (
+            {"slope_distance": 100.0},
+            {"HEIGHT": 5},
+            "height at both ends. Give them, or give a zenith",
+        ),
+        ({"from": "A", "to": "Z", "sd": 9.0, "rl": 5.0}, {}, "has none at 'Z'"),
+        (LEVEL, {"INPUT_FILE": sample_job.CONTROL}, "not both"),
+        (LEVEL | {"temp_c": 20.0, "temp_f": 68.0}, {}, "temperature in two units"),
         (LEVEL | {"to_height": 1300.0}, {}, "rises by more than its length"),
         (LEVEL | {"slope_distance": -5.0}, {}, "feature 1: The distance -5"),
         (LEVEL | {"slope_distance": None}, {}, "No row has a distance"),

@@ -76,7 +76,12 @@ def check_datum_line(
         ]
         checks.append(datum_rules.third_mark_check(confirming, bool(evidence.measured)))
 
-    notes += (*of_others, *_basis_notes(rules, basis), *_measured_notes(join, own, evidence))
+    notes += (
+        *of_others,
+        *_basis_notes(rules, basis),
+        *_measured_notes(join, own, evidence),
+        *_dead_end_notes(evidence, network),
+    )
     return DatumLine(
         join,
         basis,
@@ -169,6 +174,18 @@ def _basis_notes(rules: DatumRules, basis: Basis) -> list[Note]:
             Note("Both marks' methods name a register, so the rules are for established marks.")
         ]
     return [Note("The rules are for GNSS, since the marks' methods do not both name a register.")]
+
+
+def _dead_end_notes(evidence: DatumEvidence, network: MeasuredLines) -> list[Note]:
+    """Warn of lines that lead to no mark, as one with a misspelt name does."""
+    marks = MarkNames(record.mark for record in evidence.records)
+    names = dict.fromkeys(
+        name for line in evidence.measured for name in (line.from_name, line.to_name)
+    )
+    lost = [name for name in names if name not in marks and len(network.neighbours(name)) == 1]
+    return [
+        warning(f"No mark is named {listed(lost)}, so lines that end there are not compared.")
+    ] * bool(lost)
 
 
 def _measured_notes(join: Join, own: Sequence[Comparison], evidence: DatumEvidence) -> list[Note]:

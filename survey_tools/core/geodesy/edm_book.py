@@ -23,16 +23,16 @@ def correct_field_book(
     that does not say what it includes is refused, unless the book is known to be `uncorrected`.
     """
     measured = [each for each in book.pointings if _is_measured(each)]
-    if corrections.changes_nothing or not measured:
-        return book
+    notes = (*book.notes, *edm_notes([(corrections, _included(each)) for each in measured]))
+    if corrections.changes_nothing:
+        return replace(book, notes=notes)
     if not uncorrected:
         for pointing in measured:
             corrections.refuse_doubt(_included(pointing), pointing.place)
     pointings = tuple(
         _corrected(each, corrections) if _is_measured(each) else each for each in book.pointings
     )
-    notes = edm_notes([(corrections, _included(each)) for each in measured])
-    return replace(book, pointings=pointings, notes=(*book.notes, *notes))
+    return replace(book, pointings=pointings, notes=notes)
 
 
 def _is_measured(pointing: Pointing) -> bool:

@@ -11,10 +11,18 @@ from survey_tools.core.units import MILLIMETRE
 
 Corrected = Sequence[tuple[EdmCorrections, Included]]
 
+# The atmosphere's correction, from a frost at sea level to a hot day at 4000 m.
+_LEAST_PPM, _MOST_PPM = -70.0, 130.0
+
 
 def edm_notes(distances: Corrected) -> list[Note]:
     """Describe the corrections of each distance, and what they took the place of."""
-    return [*_prism_notes(distances), *_atmosphere_notes(distances), *_calibration_notes(distances)]
+    return [
+        *_prism_notes(distances),
+        *_atmosphere_notes(distances),
+        *_calibration_notes(distances),
+        *_recorded_ppm_notes(distances),
+    ]
 
 
 def _prism_notes(distances: Corrected) -> list[Note]:
@@ -28,7 +36,7 @@ def _prism_notes(distances: Corrected) -> list[Note]:
     wanted, had = changes[0][0], sorted({round(old, 5) for _, old in changes})
     notes = [
         Note(
-            f"The prism constant is {_millimetres(wanted)}. The distances included "
+            f"The prism constant is {_millimetres(wanted)}. The distances are taken to include "
             f"{listed(map(_millimetres, had))}, and only the difference is applied."
         )
     ]
@@ -62,7 +70,7 @@ def _atmosphere_notes(distances: Corrected) -> list[Note]:
         Note(
             f"The atmospheric correction is {_range([*map(edm.atmospheric_ppm, weathers)])} ppm, "
             f"for {edm.name}, at {_range([each.temperature for each in weathers], '')} °C and "
-            f"{_range([each.pressure for each in weathers], '')} hPa. The distances included "
+            f"{_range([each.pressure for each in weathers], '')} hPa. The distances are taken to include "
             f"{_range([old for *_, old in weathered])} ppm, and only the difference is applied."
         )
     ]
@@ -80,6 +88,19 @@ def _calibration_notes(distances: Corrected) -> list[Note]:
     if not any(constants) and not any(scales):
         return []
     return [Note(f"The calibration adds {_range(constants)} mm and {_range(scales)} ppm.")]
+
+
+def _recorded_ppm_notes(distances: Corrected) -> list[Note]:
+    kept = [
+        included.ppm
+        for corrections, included in distances
+        if included.ppm and not corrections.weather and not _LEAST_PPM < included.ppm < _MOST_PPM
+    ]
+    text = (
+        "ppm, which is more than the air accounts for. If that holds a grid or sea-level factor, "
+        "they will be reduced twice: give the weather, to put the atmosphere alone in its place."
+    )
+    return [warning(f"The instrument gave some distances {_range(kept)} {text}")] if kept else []
 
 
 def _millimetres(metres: float) -> str:

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import re
+import unicodedata
 from collections.abc import Iterable, Iterator
 
 from survey_tools.core.errors import SurveyError, listed, quoted
@@ -13,7 +14,7 @@ _BETWEEN_NAMES = re.compile(r"\s+to\s+|\s*(?:->|[-–>→])\s*|\s+", re.IGNORECA
 
 def loosely(name: str) -> str:
     """Return a name without its case and blanks, so that 'pm 101' meets 'PM101'."""
-    return "".join(name.casefold().split())
+    return "".join(unicodedata.normalize("NFKC", name).casefold().split())
 
 
 class MarkNames:

@@ -8,7 +8,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from survey_tools.core.arrays import Array, array_of, optionals
-from survey_tools.core.errors import SurveyError, counted, listed, located
+from survey_tools.core.errors import SurveyError, counted, listed, located, quoted
 from survey_tools.core.findings import Note, warning
 from survey_tools.core.geodesy import distances
 from survey_tools.core.geodesy.edm import Included
@@ -186,10 +186,7 @@ class _Profile:
             self._refuse(self._has_no_geoid, "has no N to find sea level by. Give one")
             given = distances.ellipsoid_to_slope(given, *self._sight_above(0), radius)
         else:
-            self._refuse(
-                ~self._has_rise,
-                "needs a height at both ends" + ", or a zenith" * (kind == DistanceKind.SLOPE),
-            )
+            self._refuse_one_height(", or give a zenith" * (kind == DistanceKind.SLOPE))
         start, end = marks if kind == DistanceKind.MARK_TO_MARK else self._sight_above(self._n)
         self._refuse(
             abs(end - start) > given + 0.001, "rises by more than its length. Check its heights"
@@ -242,6 +239,15 @@ class _Profile:
             "The pressure does not suit the height of {}. It should be in hPa, as read on site.",
             True,
         )
+
+    def _refuse_one_height(self, other_way: str) -> None:
+        for index in np.flatnonzero(~self._has_rise)[:1]:
+            line = self._lines[index]
+            ends = [each for each in (line.start, line.end) if each.height is None and each.name]
+            lacking = f", and has none at {listed(quoted(each.name) for each in ends)}" * bool(ends)
+            self._refuse(
+                ~self._has_rise, f"needs a height at both ends{lacking}. Give them{other_way}"
+            )
 
     def _refuse(self, faulty: Array, fault: str) -> None:
         for index in np.flatnonzero(faulty)[:1]:

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import re
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
 
 from survey_tools.core.angles import AngleFormat
@@ -69,15 +69,17 @@ COLUMNS = (
 
 Conversion = Callable[[float], float]
 _WEATHER = re.compile(r"(?:air)?(temperature|temp|pressure|press)(.*)")
-_TO_CELSIUS: dict[str, Conversion] = {
-    **dict.fromkeys(("", "c", "°c", "degc", "celsius"), float),
-    **dict.fromkeys(("f", "°f", "degf", "fahrenheit"), lambda degrees: (degrees - 32) / 1.8),
-}
-_TO_HPA: dict[str, Conversion] = {
-    **dict.fromkeys(("", "hpa", "mb", "mbar", "millibars"), float),
-    "kpa": lambda pressure: pressure * 10,
-    "mmhg": lambda pressure: pressure * 1.333224,
-    "inhg": lambda pressure: pressure * 33.86389,
+_WEATHER_UNITS: dict[str, dict[str, Conversion]] = {
+    "temperature": {
+        **dict.fromkeys(("", "c", "°c", "degc", "celsius"), float),
+        **dict.fromkeys(("f", "°f", "degf", "fahrenheit"), lambda degrees: (degrees - 32) / 1.8),
+    },
+    "pressure": {
+        **dict.fromkeys(("", "hpa", "mb", "mbar", "millibars"), float),
+        "kpa": lambda pressure: pressure * 10,
+        "mmhg": lambda pressure: pressure * 1.333224,
+        "inhg": lambda pressure: pressure * 33.86389,
+    },
 }
 
 
@@ -97,7 +99,7 @@ class DistanceReading:
 def distances_of_sheet(
     sheet: Sheet, reading: DistanceReading, progress: Progress = unwatched
 ) -> tuple[list[GivenDistance], tuple[Note, ...]]:
-    """Read a distance from each row of a layer's attributes."""
+    """Read a distance from each row."""
     sheet, conversions = _without_weather_units(sheet)
     table = find_table(sheet, COLUMNS)
     column = _distance_column(table, reading.kind)
@@ -116,15 +118,36 @@ def distances_of_sheet(
 
 def _without_weather_units(sheet: Sheet) -> tuple[Sheet, dict[str, Conversion]]:
     """Take the units of temperature and pressure out of the header, as conversions."""
-    header, conversions = list(sheet.header or ()), {}
-    for index, heading in enumerate(header):
-        if named := _WEATHER.fullmatch(plain(heading)):
-            column, units = (
-                ("temperature", _TO_CELSIUS) if named[1][0] == "t" else ("pressure", _TO_HPA)
-            )
-            if named[2] in units and column not in conversions:
-                header[index], conversions[column] = column, units[named[2]]
-    return replace(sheet, header=header), conversions
+    conversions: dict[str, Conversion] = {}
+
+    def bare(cell: str) -> str:
+        named = _WEATHER.fullmatch(plain(cell))
+        if not named:
+            return cell
+        column = "temperature" if named[1].startswith("t") else "pressure"
+        conversion = _WEATHER_UNITS[column].get(named[2])
+        if not conversion:
+            return cell
+        if conversions.setdefault(column, conversion) is not conversion:
+            raise SurveyError(f"{sheet.name} gives the {column} in two units. Keep one of them.")
+        return column
+
+    def stripped(each: Sheet) -> Sheet:
+        if each.header is not None:
+            return replace(each, header=[*map(bare, each.header)])
+        # A file's header is somewhere among its rows, as is any repeat of it.
+        rows = [
+            (line, [*map(bare, cells)] if _names_weather(cells) else cells)
+            for line, cells in each.rows
+        ]
+        return replace(each, rows=rows, others=tuple(map(stripped, each.others)))
+
+    return stripped(sheet), conversions
+
+
+def _names_weather(cells: Sequence[str]) -> bool:
+    words = " ".join(cells).lower()
+    return "temp" in words and "press" in words
 
 
 def _distance_column(table: Table, kind: DistanceKind) -> str:

@@ -7,6 +7,7 @@ from collections.abc import Sequence
 
 from survey_tools.core.geodesy import MarkRecord
 from survey_tools.core.marks import Mark
+from survey_tools.core.progress import Progress, tracked, unwatched
 from survey_tools.formats.table import Column, Sheet, find_table
 
 COLUMNS = (
@@ -21,7 +22,9 @@ COLUMNS = (
 _ZONE = Column("zone", ("mga zone",))
 
 
-def records_of_sheet(sheet: Sheet, marks: Sequence[Mark]) -> list[MarkRecord]:
+def records_of_sheet(
+    sheet: Sheet, marks: Sequence[Mark], progress: Progress = unwatched
+) -> list[MarkRecord]:
     """Read each mark's record from the row that the mark was read from."""
     return [
         MarkRecord(
@@ -34,7 +37,7 @@ def records_of_sheet(sheet: Sheet, marks: Sequence[Mark]) -> list[MarkRecord]:
             row.text("date"),
             row.flag("is_control", True),
         )
-        for mark, row in zip(marks, find_table(sheet, COLUMNS).rows)
+        for mark, row in zip(tracked(marks, progress), find_table(sheet, COLUMNS).rows)
     ]
 
 

@@ -7,7 +7,7 @@ from dataclasses import replace
 
 from survey_tools.core.angles import AngleFormat
 from survey_tools.core.errors import SurveyError, located, quoted
-from survey_tools.core.findings import Note
+from survey_tools.core.findings import Note, warning
 from survey_tools.core.geodesy import MeasuredLine
 from survey_tools.core.geodesy.comparisons import EDM_TRAVERSE
 from survey_tools.formats.table import Column, Row, Sheet, columns_named, find_table
@@ -54,10 +54,11 @@ def measured_lines_of_sheet(
             row.number("csf"),
         )
         for row in table.rows
-        # A leg that only gave a direction measured no line.
-        if not is_computed or row.text("measured_distance")
+        # A blank row is no line, and nor is a leg that only gave a direction.
+        if row.text("measured_distance") or (row.text("to_name") and not is_computed)
     ]
-    return lines, table.notes
+    empty = [] if lines else [warning(f"{sheet.name} holds no measured line.")]
+    return lines, (*table.notes, *empty)
 
 
 def sheet_of_typed_lines(name: str, text: str) -> Sheet:

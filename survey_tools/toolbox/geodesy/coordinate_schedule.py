@@ -79,7 +79,7 @@ def write_schedule(
     chosen: dict[str, list[str]] | None,
 ) -> None:
     """Write the schedule as a table, with its footer's facts on every row."""
-    rows = schedules.table_rows(records, grid, csf, date, chosen)
+    rows = job.compute(schedules.table_rows, records, grid, csf, date, chosen)
     fields = QgsFields()
     for name in rows[0]:
         fields.append(qgis_field(Field(name, name)))

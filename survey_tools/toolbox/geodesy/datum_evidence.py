@@ -16,11 +16,13 @@ from survey_tools.toolbox.base.parameters import (
     ANY_TABLE,
     Angle,
     Choice,
+    File,
     Length,
     Number,
     Source,
     Text,
 )
+from survey_tools.toolbox.shared.marks import TABLE_FILES
 from survey_tools.toolbox.shared.schedules import read_measured_lines
 
 if TYPE_CHECKING:
@@ -33,6 +35,12 @@ MEASURED = Source(
     "A traverse's legs, or a table of from, to, bearing, ground distance and method. Where no one "
     "line joins two marks, the shortest run of lines between them is summed.",
     ANY_TABLE,
+).optional()
+MEASURED_FILE = File(
+    "MEASURED_FILE",
+    "File of measured lines",
+    "The same table as text or a spreadsheet, however it was saved.",
+    TABLE_FILES,
 ).optional()
 MEASURED_DISTANCE = Length(
     "MEASURED_DISTANCE",
@@ -113,7 +121,8 @@ LIMIT_PPM = Number(
 )
 EVIDENCE_PARAMETERS = (
     *(MEASURED, MEASURED_DISTANCE, LAND, LOCALITY),
-    *(each.advanced() for each in (MEASURED_BEARING, MEASURED_LINES, MEASURED_METHOD, CHECK_MARK)),
+    *(each.advanced() for each in (MEASURED_BEARING, MEASURED_LINES, MEASURED_FILE)),
+    *(each.advanced() for each in (MEASURED_METHOD, CHECK_MARK)),
     *(each.advanced() for each in (RULES, SHORTEST, LAND_DISTANCE, LIMIT_MM, LIMIT_PPM)),
     ANGLE_FORMAT,
 )
@@ -155,6 +164,8 @@ def _measured(job: Job, ends: tuple[Mark, Mark]) -> list[core.geodesy.MeasuredLi
         if layer.has_geometry:
             require_same_crs(job.crs, layer.crs, layer.name)
         lines += read_measured_lines(job, layer, method)
+    if path := job[MEASURED_FILE]:
+        lines += read_measured_lines(job, job.compute(formats.table.read_sheet, path), method)
     if typed := job[MEASURED_LINES]:
         sheet = formats.geodesy.sheet_of_typed_lines("The typed lines", typed)
         lines += read_measured_lines(job, sheet, method)

@@ -10,12 +10,19 @@ from survey_tools.toolbox.base import styles
 from survey_tools.toolbox.base.algorithm import Group, SurveyAlgorithm
 from survey_tools.toolbox.base.job import Job
 from survey_tools.toolbox.base.outputs import REPORT, LayerOutput
-from survey_tools.toolbox.base.parameters import ANGLE_FORMAT, ANY_TABLE, Choice, Length, Source
+from survey_tools.toolbox.base.parameters import (
+    ANGLE_FORMAT,
+    ANY_TABLE,
+    Choice,
+    File,
+    Length,
+    Source,
+)
 from survey_tools.toolbox.geodesy.marks import read_geodetic_marks
 from survey_tools.toolbox.shared import edm
 from survey_tools.toolbox.shared.crs import CRS, use_crs_of
 from survey_tools.toolbox.shared.heights import HEIGHT_PARAMETERS, read_height_system
-from survey_tools.toolbox.shared.marks import MarkFields
+from survey_tools.toolbox.shared.marks import TABLE_FILES, MarkFields
 from survey_tools.toolbox.shared.reduction import REFRACTION
 
 INPUT = Source(
@@ -24,7 +31,14 @@ INPUT = Source(
     "A table with a distance in each row, and any of from, to, zenith, instrument_height, "
     "target_height, from_height, to_height, temperature, pressure and humidity.",
     ANY_TABLE,
-)
+).optional()
+INPUT_FILE = File(
+    "INPUT_FILE",
+    "or file of distances",
+    "The same table as text or a spreadsheet, however it was saved. Its other columns do not "
+    "carry over.",
+    TABLE_FILES,
+).optional()
 DISTANCE_TYPE = Choice(
     "DISTANCE_TYPE",
     "The distances are",
@@ -70,29 +84,18 @@ class ReduceDistances(SurveyAlgorithm):
     toolbox_group = Group.GEODESY
     search_tags = ("edm", "ppm", "atmospheric", "prism constant", "slope", "sea level", "spheroid")
     inputs = (
-        *(INPUT, DISTANCE_TYPE, MARKS, CRS, HEIGHT, *HEIGHT_PARAMETERS, *edm.EDM_PARAMETERS),
-        *(REFRACTION, ANGLE_FORMAT, *MARK_FIELDS.parameters),
+        *(INPUT, INPUT_FILE, DISTANCE_TYPE, MARKS, CRS, HEIGHT, *HEIGHT_PARAMETERS),
+        *(*edm.EDM_PARAMETERS, REFRACTION, ANGLE_FORMAT, *MARK_FIELDS.parameters),
     )
     outputs = (OUTPUT, REPORT)
 
     def perform(self, job: Job) -> None:
-        table, marks = job[INPUT], job[MARKS]
-        grid = use_crs_of(job, table if table.has_geometry else marks)
+        layer = job[INPUT]
+        grid = use_crs_of(job, layer if layer and layer.has_geometry else job[MARKS])
         heights = read_height_system(job)
-        if not table.features:
-            raise SurveyError(f"{table.name} has no rows.")
-        reading = formats.geodesy.DistanceReading(
-            core.geodesy.DistanceKind(job[DISTANCE_TYPE]),
-            edm.read_corrections(job),
-            core.geodesy.MarkNames(read_geodetic_marks(job, marks, heights, MARK_FIELDS))
-            if marks
-            else None,
-            job[ANGLE_FORMAT],
-            job.unit,
-            job[edm.UNCORRECTED],
-        )
+        sheet, reading = _read_sheet(job), _read_reading(job, heights)
         lines, of_table = job.compute(
-            formats.geodesy.distances_of_sheet, table.sheet(), reading, job.progress
+            formats.geodesy.distances_of_sheet, sheet, reading, job.progress
         )
 
         reduced, notes = job.compute(
@@ -107,5 +110,27 @@ class ReduceDistances(SurveyAlgorithm):
 
         job.say(f"Reduced {counted(sum(bool(each.distance) for each in lines), 'distance')}.")
         job.log(*of_table, *notes)
-        job.write(OUTPUT, reduced, table)
-        job.report(table.name, report.fill, reduced, reading.kind)
+        job.write(OUTPUT, reduced, layer)
+        job.report(sheet.name, report.fill, reduced, reading.kind)
+
+
+def _read_sheet(job: Job) -> formats.table.Sheet:
+    layer, path = job[INPUT], job[INPUT_FILE]
+    if layer and not path:
+        return layer.sheet()
+    if path and not layer:
+        return job.compute(formats.table.read_sheet, path)
+    raise SurveyError("Give the distances as a table or as a file: one of them, and not both.")
+
+
+def _read_reading(job: Job, heights: core.geodesy.HeightSystem) -> formats.geodesy.DistanceReading:
+    layer = job[MARKS]
+    marks = read_geodetic_marks(job, layer, heights, MARK_FIELDS) if layer else []
+    return formats.geodesy.DistanceReading(
+        core.geodesy.DistanceKind(job[DISTANCE_TYPE]),
+        edm.read_corrections(job),
+        core.geodesy.MarkNames(marks) if marks else None,
+        job[ANGLE_FORMAT],
+        job.unit,
+        job[edm.UNCORRECTED],
+    )

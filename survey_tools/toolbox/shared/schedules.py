@@ -18,7 +18,7 @@ def read_mark_records(
     job: Job, layer: Layer, marks: Sequence[Mark]
 ) -> list[core.geodesy.MarkRecord]:
     """Read the class, order, PU, method and state of the marks that `read_marks` gave."""
-    return job.compute(formats.geodesy.records_of_sheet, layer.sheet(), marks)
+    return job.compute(formats.geodesy.records_of_sheet, layer.sheet(), marks, job.progress)
 
 
 def read_measured_lines(
