@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 import struct
 from collections.abc import Mapping
 from dataclasses import dataclass
@@ -13,6 +14,9 @@ import numpy as np
 from survey_tools.core.errors import SurveyError
 from survey_tools.core.lattices import Lattice
 from survey_tools.formats.text import FilePath
+
+Box = tuple[float, float, float, float]
+"""South, west, north and east, in degrees."""
 
 NTV2, GEOTIFF = "NTv2", "GeoTIFF"
 # Five times as many as the largest Australian grid has.
@@ -60,13 +64,13 @@ def lattice_kind(path: FilePath) -> str | None:
     return GEOTIFF if start[:4] in _TIFF_MARKS else None
 
 
-def read_lattice_file(path: FilePath) -> LatticeFile:
-    """Read a grid, known by its content."""
+def read_lattice_file(path: FilePath, within: Box | None = None) -> LatticeFile:
+    """Read a grid, known by its content. Of a GeoTIFF, only the nodes around `within` are read."""
     file, kind = Path(path), lattice_kind(path)
     if kind is None:
         raise SurveyError(f"{file.name} is neither a binary NTv2 grid (.gsb) nor a GeoTIFF.")
     try:
-        return _read_ntv2(file) if kind == NTV2 else _read_geotiff(file)
+        return _read_ntv2(file) if kind == NTV2 else _read_geotiff(file, within)
     except OSError as error:
         raise SurveyError(f"{file} cannot be read: {error.strerror}.") from None
     except (ArithmeticError, KeyError, RuntimeError, ValueError, struct.error):
@@ -107,20 +111,22 @@ def _text(field: bytes) -> str:
     return field.decode("latin-1").strip(" \0")
 
 
-def _read_geotiff(file: Path) -> LatticeFile:
+def _read_geotiff(file: Path, within: Box | None) -> LatticeFile:
     first = _open_page(file, str(file))
     crs = first.GetSpatialRef()
     if crs is None or not crs.IsGeographic():
         raise SurveyError(f"{file.name} is not a grid in latitude and longitude.")
     pages = [_open_page(file, name) for name, _ in first.GetSubDatasets()] or [first]
-    if sum(page.RasterXSize * page.RasterYSize * page.RasterCount for page in pages) > MOST_VALUES:
+    windows = [_window(page, within) for page in pages]
+    if sum(len(rows) * len(columns) for rows, columns in windows) * first.RasterCount > MOST_VALUES:
         raise SurveyError(f"{file.name} has more than {MOST_VALUES:,} values. Clip it to the job.")
     bands = tuple(
         Band(band.GetDescription(), band.GetUnitType(), band.GetMetadata())
         for band in map(first.GetRasterBand, range(1, first.RasterCount + 1))
     )
     header = {**first.GetMetadata(), "CRS": crs.GetName()}
-    return LatticeFile(file.name, GEOTIFF, header, bands, tuple(map(_lattice_of_page, pages)))
+    lattices = tuple(_lattice_of_page(page, *window) for page, window in zip(pages, windows))
+    return LatticeFile(file.name, GEOTIFF, header, bands, lattices)
 
 
 def _open_page(file: Path, name: str) -> Any:
@@ -136,31 +142,48 @@ def _open_page(file: Path, name: str) -> Any:
     return page
 
 
-def _lattice_of_page(page: Any) -> Lattice:
+def _window(page: Any, within: Box | None) -> tuple[range, range]:
+    """Return the rows and columns to read: those of a box and three more, or the nearest corner."""
     left, width, skew, top, other_skew, height = page.GetGeoTransform()
     rows, columns = page.RasterYSize, page.RasterXSize
     if skew or other_skew or width <= 0 or not height or min(rows, columns) < 2:
         raise ValueError(page.GetDescription())
-    values = np.empty((rows, columns, page.RasterCount), np.float32)
+    if within is None:
+        return range(rows), range(columns)
+    south, west, north, east = within
+
+    def span(ends: tuple[float, float], count: int) -> range:
+        first = min(max(math.floor(min(ends)) - 3, 0), count - 2)
+        return range(first, min(max(math.floor(max(ends)) + 4, first + 2), count))
+
+    return (
+        span(((south - top) / height, (north - top) / height), rows),
+        span(((west - left) / width, (east - left) / width), columns),
+    )
+
+
+def _lattice_of_page(page: Any, rows: range, columns: range) -> Lattice:
+    left, width, _, top, _, height = page.GetGeoTransform()
+    values = np.empty((len(rows), len(columns), page.RasterCount), np.float32)
     for index in range(page.RasterCount):
-        values[..., index] = _band_values(page.GetRasterBand(index + 1)).reshape(rows, columns)
+        values[..., index] = _band_values(page.GetRasterBand(index + 1), rows, columns)
     # Nodes are the centres of pixels.
-    first_row, last_row = top + height / 2, top + (rows - 0.5) * height
     return Lattice(
         page.GetMetadataItem("grid_name") or "",
-        min(first_row, last_row),
-        left + width / 2,
+        min(top + (row + 0.5) * height for row in (rows[0], rows[-1])),
+        left + (columns[0] + 0.5) * width,
         abs(height),
         width,
         values[::-1] if height < 0 else values,
     )
 
 
-def _band_values(band: Any) -> Any:
+def _band_values(band: Any, rows: range, columns: range) -> Any:
     from osgeo import gdal
 
     # As bytes, since GDAL's numpy bindings are often built for another numpy.
-    raw = np.frombuffer(band.ReadRaster(buf_type=gdal.GDT_Float32) or b"", np.float32)
+    data = band.ReadRaster(columns[0], rows[0], len(columns), len(rows), buf_type=gdal.GDT_Float32)
+    raw = np.frombuffer(data or b"", np.float32).reshape(len(rows), len(columns))
     values = raw * (band.GetScale() or 1) + (band.GetOffset() or 0)
     if band.GetNoDataValue() is not None:
         with np.errstate(over="ignore"):

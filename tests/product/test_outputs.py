@@ -1,10 +1,13 @@
 """A run that fails or is cancelled leaves inputs and earlier outputs as they were."""
 
 import gc
+import math
 from pathlib import Path
 
 import pytest
 from qgis.core import (
+    QgsFeature,
+    QgsLineString,
     QgsProcessingContext,
     QgsProcessingException,
     QgsProcessingOutputLayerDefinition,
@@ -165,3 +168,28 @@ def test_arcs_that_a_format_cannot_hold_are_not_lost_in_silence(copy, tmp_path):
     assert not log.warnings
     copy(arc, log, OUTPUT=str(tmp_path / "arc.shp"))
     assert "arc.shp cannot hold true arcs" in log.warnings[0]
+
+
+@pytest.mark.parametrize("name", ["out.shp", "out.geojson"])
+def test_a_missing_z_is_zero_with_a_warning_where_the_format_needs_one(copy, tmp_path, name):
+    layer = QgsVectorLayer("LineStringZ?crs=EPSG:7855", "lines", "memory")
+    feature = QgsFeature()
+    feature.setGeometry(QgsLineString([683000, 683001], [6305000, 6305001], [math.nan, 12.5]))
+    layer.dataProvider().addFeatures([feature])
+    log = Log()
+
+    (row,) = rows_of(copy(layer, log, OUTPUT=str(tmp_path / name))["OUTPUT"])
+
+    assert [vertex.z() for vertex in row["geometry"].vertices()] == [0, 12.5]
+    assert f"{name} cannot leave a Z empty" in log.warnings[0]
+    assert math.isnan(rows_of(layer)[0]["geometry"].vertexAt(0).z())
+
+
+def test_a_sources_alias_carries_over_without_a_warning(copy):
+    layer, log = marks(1), Log()
+    layer.setFieldAlias(0, "Mark")
+
+    output = copy(layer, log, OUTPUT="TEMPORARY_OUTPUT")["OUTPUT"]
+
+    assert output.fields().field("name").alias() == "Mark"
+    assert not log.warnings

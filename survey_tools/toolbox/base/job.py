@@ -252,8 +252,8 @@ class Job:
         self._stop_if_cancelled()
         with self._staging.put_in_place():
             for output, (outlet, style) in self._outlets.items():
-                self._results[output.key] = outlet.deliver()
-                self.written.append(WrittenLayer(self._results[output.key], output, style))
+                self._results[output.key] = destination = outlet.deliver()
+                self.written.append(WrittenLayer(destination, output, style, outlet.aliases))
         return self._results
 
     def _stop_if_cancelled(self) -> None:

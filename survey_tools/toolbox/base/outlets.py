@@ -5,6 +5,7 @@ Whatever was at the destination stays there until the whole run has succeeded.
 
 from __future__ import annotations
 
+import math
 import os
 import re
 from typing import TYPE_CHECKING, Any
@@ -12,6 +13,7 @@ from typing import TYPE_CHECKING, Any
 from qgis.core import (
     QgsFeature,
     QgsFeatureSink,
+    QgsField,
     QgsFields,
     QgsGeometry,
     QgsProcessingContext,
@@ -21,7 +23,7 @@ from qgis.core import (
 )
 from qgis.PyQt.QtCore import QByteArray, QDataStream, QTemporaryFile
 
-from survey_tools.core.errors import SurveyError
+from survey_tools.core.errors import SurveyError, counted
 from survey_tools.core.findings import warning
 from survey_tools.toolbox.base.destinations import is_temporary, unwrapped
 
@@ -32,7 +34,10 @@ if TYPE_CHECKING:
 
 # As QGIS reads a destination: a provider's name has three letters or more, and a drive's has one.
 _NOT_A_FILE = re.compile(r"\w{3,}:|/vsi|.*\|")
-_WITHOUT_ARCS = (".shp", ".geojson", ".json", ".geojsonl", ".kml", ".tab", ".mif", ".dxf", ".dgn")
+# The high bytes of a NaN, to pass quickly over a geometry that has none.
+_NAN = re.compile(rb"\xf8[\x7f\xff]")
+# These have no true arcs, and no empty Z.
+_SIMPLE_FORMATS = (".shp", ".geojson", ".json", ".geojsonl", ".kml", ".tab", ".mif", ".dxf", ".dgn")
 
 
 class Outlet:
@@ -41,7 +46,12 @@ class Outlet:
     def __init__(self, job: Job, output: LayerOutput, fields: QgsFields, geometry: Any) -> None:
         self._job = job
         self._output = output
-        self._fields = fields
+        self.aliases = {field.name(): field.alias() for field in fields if field.alias()}
+        """Those of the fields, which are set at the end: most formats warn of each one."""
+        self._fields = QgsFields()
+        for field in map(QgsField, fields):
+            field.setAlias("")
+            self._fields.append(field)
         self._geometry = geometry
         self._crs = job.crs
         self._sink: Any = None
@@ -99,6 +109,24 @@ class _FileOutlet(Outlet):
         destination = QgsProcessingOutputLayerDefinition(staged)
         destination.createOptions = self._definition.createOptions
         self.open(destination)
+        has_z = QgsWkbTypes.hasZ(self._geometry)
+        self._needs_every_z = has_z and self._destination.lower().endswith(_SIMPLE_FORMATS)
+        self._without_z = 0
+
+    def add(self, features: list[QgsFeature]) -> None:
+        if self._needs_every_z:
+            self._without_z += sum(map(_put_zero_for_missing_z, features))
+        super().add(features)
+
+    def close(self) -> None:
+        super().close()
+        if self._without_z:
+            self._job.log(
+                warning(
+                    f"{os.path.basename(self._destination)} cannot leave a Z empty, so it is 0 where "
+                    f"there is no height, in {counted(self._without_z, 'feature')}. A GeoPackage can."
+                )
+            )
 
     def deliver(self) -> str:
         # QGIS may have added an extension, or the layer's name.
@@ -166,13 +194,26 @@ class _TableOutlet(Outlet):
         return feature
 
 
+def _put_zero_for_missing_z(feature: QgsFeature) -> bool:
+    """Tell whether a feature had a Z that is NaN, which GDAL refuses, or drops with its geometry."""
+    geometry = feature.geometry()
+    if not _NAN.search(geometry.asWkb().data()):
+        return False
+    lacking = [each for each in enumerate(geometry.vertices()) if math.isnan(each[1].z())]
+    for index, vertex in lacking:
+        vertex.setZ(0)
+        geometry.moveVertex(vertex, index)
+    feature.setGeometry(geometry)
+    return bool(lacking)
+
+
 def open_outlet(
     job: Job, output: LayerOutput, fields: QgsFields, geometry: Any, staging: Staging
 ) -> Outlet:
     """Open the kind of outlet that suits an output's destination."""
     value = job.parameters[output.key]
     destination = str(unwrapped(value, job.context))
-    if QgsWkbTypes.isCurvedType(geometry) and destination.lower().endswith(_WITHOUT_ARCS):
+    if QgsWkbTypes.isCurvedType(geometry) and destination.lower().endswith(_SIMPLE_FORMATS):
         job.log(
             warning(
                 f"{os.path.basename(destination)} cannot hold true arcs, so any arc in it is a run "

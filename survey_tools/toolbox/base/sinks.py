@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 from typing import TYPE_CHECKING, Any, NamedTuple
 
 from qgis.core import (
@@ -107,12 +107,16 @@ class WrittenLayer(NamedTuple):
     destination: str
     output: LayerOutput
     style: Style | None
+    aliases: Mapping[str, str]
+    """Those that came with the fields of its source."""
 
     def dress(self, context: QgsProcessingContext) -> None:
         """Give it aliases, displayed decimals and its style, on the context's own thread."""
         layer = QgsProcessingUtils.mapLayerFromString(self.destination, context)
         if not isinstance(layer, QgsVectorLayer):
             return
+        for name, alias in self.aliases.items():
+            layer.setFieldAlias(layer.fields().indexOf(name), alias)
         dress_fields(layer, self.output.fields)
         if self.style and layer.isSpatial():
             self.style(layer)

@@ -4,10 +4,11 @@ from __future__ import annotations
 
 from collections.abc import Callable, Iterator
 from functools import cached_property
-from itertools import islice
+from itertools import chain, islice
 from typing import TYPE_CHECKING, Any, TypeVar
 
 from qgis.core import QgsFeature, QgsGeometry
+from qgis.PyQt.QtCore import QByteArray
 
 from survey_tools import core, formats
 from survey_tools.core.errors import SurveyError, quoted
@@ -28,7 +29,7 @@ class Batch:
     """Some features of a layer. Its CRS counts in a unit `unit` metres long, or in degrees."""
 
     def __init__(
-        self, layer: Layer, features: list[QgsFeature], shapes: list[Any], unit: float
+        self, layer: Layer, features: list[QgsFeature], shapes: list[bytes], unit: float
     ) -> None:
         self.features = features
         self.vertices = formats.transformation.Vertices(shapes)
@@ -36,9 +37,12 @@ class Batch:
         self._layer = layer
 
     @cached_property
-    def columns(self) -> list[tuple[Any, ...]]:
+    def columns(self) -> list[list[Any]]:
         """The values of each field."""
-        return list(zip(*map(QgsFeature.attributes, self.features)))
+        # One flat list: a list for each feature would keep Python's garbage collector busy.
+        cells = list(chain.from_iterable(map(QgsFeature.attributes, self.features)))
+        count = self._layer.fields.count()
+        return [cells[index::count] for index in range(count)]
 
     @cached_property
     def single(self) -> tuple[Array, Array]:
@@ -88,14 +92,14 @@ def batches_of(layer: Layer, unit: float, most: int = 4000) -> Iterator[Batch]:
     stream = layer.stream()
     while True:
         features: list[QgsFeature] = []
-        shapes: list[Any] = []
+        shapes: list[bytes] = []
         size = 0
         while len(features) < most and size < _MOST_BYTES:
             more = list(islice(stream, min(_AT_ONCE, most)))
             if not more:
                 break
             features += more
-            shapes += map(QgsGeometry.asWkb, map(QgsFeature.geometry, more))
+            shapes += map(QByteArray.data, map(QgsGeometry.asWkb, map(QgsFeature.geometry, more)))
             size += sum(map(len, shapes[-len(more) :]))
         if not features:
             return

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import math
 import re
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from typing import TYPE_CHECKING, Any
 
 from qgis.core import QgsField, QgsFields
@@ -76,10 +76,10 @@ class PointTable:
             fields.append(field)
         return fields
 
-    def rows(self, batch: Batch, moved: core.transformation.Moved) -> list[list[Any]]:
+    def rows(self, batch: Batch, moved: core.transformation.Moved) -> Iterator[list[Any]]:
         """Return the attributes of each feature."""
         columns = [make(batch, moved) for _, make in (*self._own, *self._kept.values())]
-        return list(map(list, zip(*columns)))
+        return map(list, zip(*columns))
 
     def headings(self, column: Column) -> list[Heading]:
         """Return the fields that are still kept and go by a column's names, best first."""
