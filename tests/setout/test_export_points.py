@@ -186,7 +186,7 @@ def test_us_survey_feet_read_back(run, point_format):
     assert_same_points(back.rows("OUTPUT"), points)
 
 
-@pytest.mark.parametrize("suffix", ["gpkg"])
+@pytest.mark.parametrize("suffix", ["gpkg", "shp", "geojson"])
 def test_a_peg_with_no_height_gains_none_on_its_way_through_a_file(run, tmp_path, suffix):
     pegs = run("alignmentsetout", **ROAD, PEGS=tmp_path / f"pegs.{suffix}")["PEGS"]
 
