@@ -8,7 +8,7 @@ TESTS ?= --numprocesses 2
 
 demo: zip
 	scripts/setup.sh
-	$(QGIS_ENV) /usr/bin/python3 scripts/demo.py build/demo
+	$(QGIS_ENV) /usr/bin/python3 -m scripts.demo build/demo
 
 test: setup
 	$(QGIS_ENV) $(PYTHON) -m pytest $(TESTS)

@@ -19,6 +19,7 @@ from survey_tools.toolbox import (
     traverse,
 )
 from survey_tools.toolbox.base.icons import icon_path
+from survey_tools.toolbox.models import MODEL_FILES, ShippedModel
 
 _SUBJECTS = (
     fieldbook,
@@ -53,6 +54,12 @@ class SurveyToolsProvider(QgsProcessingProvider):
     def svgIconPath(self) -> str:
         return icon_path("surveytools")
 
+    def load(self) -> bool:
+        # A model finds its steps only once the provider is registered, so the plugin refreshes it then.
+        return True
+
     def loadAlgorithms(self) -> None:
         for algorithm in ALGORITHMS:
             self.addAlgorithm(algorithm())
+        for path in MODEL_FILES:
+            self.addAlgorithm(ShippedModel(path))

@@ -6,19 +6,14 @@ from pathlib import Path
 import pyproj
 import pytest
 from qgis.core import (
-    QgsApplication,
-    QgsProcessingAlgorithm,
-    QgsProcessingAlgRunnerTask,
-    QgsProcessingContext,
     QgsProject,
     QgsVectorLayer,
 )
-from qgis.PyQt.QtCore import QEventLoop
 from qgis.PyQt.QtSvg import QSvgRenderer
 
 from survey_tools.toolbox.base.outputs import LayerOutput
 from survey_tools.toolbox.provider import ALGORITHMS
-from tests.support.running import Log, with_every_output
+from tests.support.background import run_in_background
 from tests.support.samples import SAMPLE_RUNS
 
 every_algorithm = pytest.mark.parametrize("algorithm", ALGORITHMS, ids=lambda each: each.key)
@@ -73,24 +68,13 @@ def test_it_leaves_pyproj_to_the_computing_thread(run, algorithm, monkeypatch):
     assert threads <= {"survey_tools"}
 
 
+@pytest.mark.pitfall("QGIS crashes on the second run")
 @every_algorithm
 def test_it_survives_twenty_runs_as_a_background_task(plugin, algorithm):
-    registered = QgsApplication.processingRegistry().algorithmById(f"surveytools:{algorithm.key}")
-    parameters = with_every_output(algorithm.key, SAMPLE_RUNS[algorithm.key]())
+    parameters = SAMPLE_RUNS[algorithm.key]()
 
     for _ in range(20):
-        context, log = QgsProcessingContext(), Log()
-        context.setProject(QgsProject.instance())
-        assert run_as_the_dialog_does(registered, parameters, context, log), log.errors
+        assert run_in_background(algorithm.key, parameters).keys() == {
+            each.key for each in algorithm.outputs
+        }
     QgsProject.instance().clear()
-
-
-def run_as_the_dialog_does(algorithm, parameters, context, feedback):
-    if algorithm.flags() & QgsProcessingAlgorithm.Flag.FlagNoThreading:
-        return algorithm.run(parameters, context, feedback)[1]
-    outcomes, loop = [], QEventLoop()
-    task = QgsProcessingAlgRunnerTask(algorithm, parameters, context, feedback)
-    task.executed.connect(lambda succeeded, results: (outcomes.append(succeeded), loop.quit()))
-    QgsApplication.taskManager().addTask(task)
-    loop.exec()
-    return outcomes == [True]

@@ -14,6 +14,8 @@ import survey_tools
 from scripts import build_plugin
 from tests.support import PROJECT, near, sample_job
 from tests.support.layers import rows_of
+from tests.support.model_runs import MODEL_RUNS
+from tests.support.running import with_every_output
 
 
 @pytest.fixture(scope="module")
@@ -85,6 +87,23 @@ def test_the_traverse_runs_under_qgis_process(qgis_process, tmp_path):
         assert (row["easting"], row["northing"], row["height"]) == near(
             sample_job.TRUTH[row["name"]], 0.003
         )
+
+
+@pytest.mark.parametrize(
+    ("model", "output", "file"),
+    [
+        ("fieldbooktoplan", "plan:OUTPUT", "plan.pdf"),
+        ("gda94toschedule", "schedule:REPORT", "schedule.html"),
+        ("alignmenttoinstrument", "export:OUTPUT", "pegs.gsi"),
+    ],
+)
+def test_the_models_run_under_qgis_process(plugin, qgis_process, tmp_path, model, output, file):
+    parameters = with_every_output(model, MODEL_RUNS[model] | {output: tmp_path / file})
+
+    results = qgis_process(model, **parameters)
+
+    assert results[output] == str(tmp_path / file)
+    assert (tmp_path / file).stat().st_size > 1000
 
 
 def test_the_wheel_computes_a_traverse_without_qgis(tmp_path):

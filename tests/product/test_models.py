@@ -1,0 +1,95 @@
+"""The shipped models."""
+
+import subprocess
+from pathlib import Path
+
+import pytest
+from qgis.core import QgsApplication, QgsProcessingModelAlgorithm, QgsProject
+
+from survey_tools.toolbox.models import MODEL_FILES
+from tests.support import near, sample_job
+from tests.support.background import run_in_background
+from tests.support.layers import rows_of
+from tests.support.model_runs import MODEL_RUNS
+
+
+def text_of(pdf):
+    return subprocess.run(
+        ["pdftotext", "-raw", pdf, "-"], capture_output=True, text=True, check=True
+    ).stdout
+
+
+@pytest.fixture
+def run_model(plugin):
+    outcomes = []
+
+    def run(name, **changes):
+        outcomes.append(run_in_background(name, MODEL_RUNS[name] | changes))
+        return outcomes[-1]
+
+    yield run
+    QgsProject.instance().clear()
+
+
+@pytest.mark.parametrize("path", MODEL_FILES, ids=lambda path: path.stem)
+def test_it_is_valid_for_the_designer_and_explains_itself(plugin, path):
+    model = QgsProcessingModelAlgorithm()
+
+    assert model.fromFile(str(path))
+    assert model.validate() == (True, [])
+    registered = QgsApplication.processingRegistry().algorithmById(f"surveytools:{path.stem}")
+    assert registered.displayName() == model.name()
+    assert registered.shortDescription()
+    assert Path(registered.svgIconPath()).exists()
+    for name in model.parameterComponents():
+        assert model.helpContent()[name].endswith("."), name
+
+
+def test_field_book_to_plan(run_model):
+    outcome = run_model("fieldbooktoplan")
+
+    assert (outcome["traverse:PASSED"], outcome["plan:PASSED"]) == (True, True)
+    text = text_of(outcome["plan:OUTPUT"])
+    assert "PM102 683 031.466 6 305 061.208 B 2 SCIMS Found" in text
+    assert all(name in text for name in ("C1", "C4", "RM1", "RM2"))
+    assert "FAIL" not in text
+    assert outcome.context.getMapLayer(outcome["traverse:LEGS"]).labelsEnabled()
+    assert len(QgsProject.instance().layoutManager().printLayouts()) == 1
+
+
+def test_a_failed_closure_shows_in_the_results_the_log_and_the_plan(run_model, write):
+    control = write(
+        "control.csv", sample_job.CONTROL.read_text().replace("683352.904", "683353.204")
+    )
+
+    outcome = run_model("fieldbooktoplan", CONTROL=control)
+
+    assert (outcome["traverse:PASSED"], outcome["plan:PASSED"]) == (False, False)
+    assert "Linear misclose" in outcome.errors
+    assert "FAIL" in text_of(outcome["plan:OUTPUT"])
+
+
+def test_gda94_marks_to_schedule(run_model):
+    outcome = run_model("gda94toschedule")
+
+    marks = outcome.context.getMapLayer(outcome["schedule:OUTPUT"])
+    assert marks.crs().authid() == sample_job.CRS
+    for row in rows_of(marks):
+        assert (row["easting"], row["northing"], row["height"]) == near(
+            sample_job.TRUTH[row["name"]], 0.001
+        )
+    assert "EPSG:8048" in outcome["transform:OPERATION"]
+    assert "GDA2020" in Path(outcome["schedule:REPORT"]).read_text(encoding="utf-8")
+
+
+def test_alignment_to_instrument_file(run_model, run):
+    outcome = run_model("alignmenttoinstrument")
+
+    pegs = rows_of(outcome.context.getMapLayer(outcome["radial:OUTPUT"]))
+    read_back = run("importpoints", INPUT=outcome["export:OUTPUT"], CRS=sample_job.CRS).named(
+        "OUTPUT"
+    )
+    assert len(pegs) == len(read_back) > 20
+    for peg in pegs:
+        position = [read_back[peg["name"]][axis] for axis in ("easting", "northing")]
+        assert position == near([peg["easting"], peg["northing"]], 0.0005)
