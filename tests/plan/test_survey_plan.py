@@ -53,7 +53,8 @@ def draw(run):
         for row in figures.rows("LOTS"):
             if row.get("class") != "Easement" and row["plan_area"]:
                 name, area = squeezed(row["name"]), squeezed(row["plan_area"])
-                assert name + area in outcome.text or name.replace("/", "") + area in outcome.text
+                ways = name, name.replace("/", ""), name.partition("/")[0]
+                assert any(each + area in outcome.text for each in ways), row
         for row in rows_of(parameters["MARKS"]) if "MARKS" in parameters else ():
             assert outcome.text.count(squeezed(row["name"])) >= 2, (
                 "On the drawing and in the schedule."
@@ -223,7 +224,9 @@ def test_with_no_csf_given_a_long_datum_line_has_its_own(run):
         DXF=None,
     )
 
-    assert "1034.812" in pdfs.text_of(outcome["OUTPUT"])
+    text = pdfs.text_of(outcome["OUTPUT"])
+    assert "1034.812" in text
+    assert squeezed("its own scale factor, 0.999729") in text
 
 
 def test_it_runs_in_a_model_that_is_a_background_task(plugin, project, tmp_path):
@@ -286,11 +289,12 @@ def test_a_traverse_feeds_the_plan(run, draw):
     ],
 )
 def test_a_failure_stamps_every_sheet(run, more, stamp):
-    outcome = run("surveyplan", **sample(DXF=None, **more()))
+    outcome = run("surveyplan", **sample(**more()))
 
     assert outcome["PASSED"] is False
     text = pdfs.text_of(outcome["OUTPUT"])
     assert text.count(squeezed(f"NOT FOR ISSUE: {stamp}")) == outcome["SHEETS"]
+    assert stamp in Path(outcome["DXF"]).read_text("cp1252")
 
 
 def test_faulty_lots_are_drawn_and_stamped(draw):
@@ -321,6 +325,7 @@ def test_a_scale_that_does_not_fit_is_kept_on_several_sheets(draw):
     outcome = draw(**sample(SCALE=400))
 
     assert outcome.text.count("SCALE1:400") == outcome["SHEETS"] - 1 >= 2
+    assert squeezed("Continued on sheet 3 to the east") in outcome.text
 
 
 def test_a_long_schedule_goes_on_to_another_sheet(draw):

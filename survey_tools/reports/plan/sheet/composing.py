@@ -8,19 +8,18 @@ from itertools import takewhile
 
 from shapely.geometry import Polygon
 
-from survey_tools.core.errors import SurveyError, counted, listed
-from survey_tools.core.findings import Note, warning
-from survey_tools.core.plan import Lot, ParcelKind
+from survey_tools.core.errors import SurveyError
+from survey_tools.core.plan import Lot
 from survey_tools.core.plan.outlines import flattened, position_at
 from survey_tools.core.progress import Progress, stage
 from survey_tools.core.segments import Position
 from survey_tools.reports.geodesy.schedules import Schedule
-from survey_tools.reports.plan.sheet import furniture
+from survey_tools.reports.plan.sheet import furniture, statements
 from survey_tools.reports.plan.sheet.drafting import Draft, Duties
-from survey_tools.reports.plan.sheet.furniture import Sheet, body_of
-from survey_tools.reports.plan.sheet.ink import Frame, Label, Pen
+from survey_tools.reports.plan.sheet.furniture import Ink, Sheet, body_of
+from survey_tools.reports.plan.sheet.ink import Frame, Pen
 from survey_tools.reports.plan.sheet.subject import Line, Subject
-from survey_tools.reports.plan.sheet.tables import GAP, Ruled, fill_column, natural_widths
+from survey_tools.reports.plan.sheet.tables import GAP, fill_column, natural_widths
 from survey_tools.reports.plan.sheet.views import (
     Enlargements,
     Tile,
@@ -65,12 +64,17 @@ def compose(
     drafts = _drafts(
         subject, view, replace(body, right=body.right - _NARROWEST_PANEL), scale, progress
     )
-    sheets: list[Sheet] = []
-    left_over = []
-    for draft in drafts:
-        sheet = Sheet(size, draft)
-        left_over += _fill_panel(sheet, draft, subject, len(drafts) > 1, is_first=not sheets)
-        sheets.append(sheet)
+    sheets = [Sheet(size, draft) for draft in drafts]
+    left_over: list[Schedule] = []
+    for sheet, draft in zip(sheets, drafts):
+        if sheet is sheets[0]:
+            tables, notes = (
+                [*subject.schedules, *draft.tables],
+                statements.first_sheet_notes(subject, drafts),
+            )
+        else:
+            tables, notes = [*draft.tables, *left_over], statements.enlargement_notes(draft, drafts)
+        left_over = _fill_panel(sheet, draft, subject, tables, notes)
     while left_over:
         progress(1)
         sheets.append(Sheet(size))
@@ -80,9 +84,7 @@ def compose(
     return sheets
 
 
-def for_cad(
-    subject: Subject, scale: float, progress: Progress
-) -> tuple[Draft, list[Label | Ruled]]:
+def for_cad(subject: Subject, scale: float, progress: Progress) -> tuple[Draft, list[Ink]]:
     """Draw everything in its true place, lettered for `scale`, with its tables to the right."""
     for trial in [scale, *reversed(_scales_below(scale))]:
         draft = Draft(subject, whole_view(subject, trial))
@@ -90,29 +92,10 @@ def for_cad(
         if draft.is_complete:
             frame = draft.view.frame
             room = Frame(frame.right, -1e6, frame.right + _NARROWEST_PANEL, frame.top)
-            return draft, fill_column(draft.tables, room, subject.measure, may_shrink=True)[0]
+            stamp, room = furniture.stamp(subject, room)
+            tables, _ = fill_column(draft.tables, room, subject.measure, may_shrink=True)
+            return draft, [*stamp, *tables]
     raise SurveyError("The plan is too crowded to letter for CAD. Draw part of it at a time.")
-
-
-def remarks(drafts: Sequence[Draft], chosen_scale: float | None) -> list[Note]:
-    """Say what was done to make the plan fit."""
-    notes = []
-    if len(drafts) > 1:
-        reason = "is too crowded" if chosen_scale != drafts[1].view.scale else "does not fit"
-        notes.append(
-            Note(
-                f"The plan {reason} on one sheet, so sheet 1 is a key to "
-                f"{counted(len(drafts) - 1, 'enlargement')} at 1:{drafts[1].view.scale:.0f}."
-            )
-        )
-    tabled = sum(len(draft.tabled) for draft in drafts)
-    if tabled:
-        notes.append(Note(f"In tables, for want of room: {counted(tabled, 'line')}."))
-    named = {name for draft in drafts for name, is_named in draft.neighbours.items() if is_named}
-    unnamed = {name for draft in drafts for name in draft.neighbours} - named
-    if unnamed:
-        notes.append(warning(f"There is no room to name the adjoining {listed(sorted(unnamed))}."))
-    return notes
 
 
 def _all_duties(subject: Subject) -> Duties:
@@ -242,15 +225,13 @@ def _within(lot: Lot) -> Position:
 
 
 def _fill_panel(
-    sheet: Sheet, draft: Draft, subject: Subject, is_enlarged: bool, is_first: bool
+    sheet: Sheet, draft: Draft, subject: Subject, tables: Sequence[Schedule], texts: Sequence[str]
 ) -> list[Schedule]:
     """Fill the column beside a drawing, and return the tables that it has no room for."""
     panel = replace(body_of(sheet.size), left=draft.view.frame.right).inset(_PANEL_MARGIN)
     stamp, room = furniture.stamp(subject, panel)
     legend, room = furniture.legend(draft, room)
-    tables = [*(subject.schedules if is_first else ()), *draft.tables]
-    texts = _notes(subject, draft, is_enlarged) if is_first else ["See sheet 1 for the notes."]
-    for more in ([], ["The tables go on to the last sheets."]):
+    for more in ([], ["The tables go on to a later sheet."]):
         notes, above = furniture.notes([*texts, *more], subject, room)
         ink, left_over = fill_column(tables, above, subject.measure)
         if not left_over:
@@ -261,24 +242,6 @@ def _fill_panel(
         )
     sheet.ink += [*stamp, *ink, *notes, *legend]
     return left_over
-
-
-def _notes(subject: Subject, draft: Draft, is_enlarged: bool) -> list[str]:
-    conditional = {
-        "Marks noted 'not to scale' are drawn closer than they are. Their dimensions are true.": (
-            draft.view.drawn_in
-        ),
-        "Lines and marks within the dotted limits are detailed on the sheets named there.": is_enlarged,
-        "Easements are dimensioned in italics.": any(e.pen is Pen.EASEMENT for e in subject.lines),
-        "A ringed number refers to the table of short lines or curves.": draft.tabled
-        or is_enlarged,
-    }
-    easements = [
-        f"({parcel.name}) {parcel.description}"
-        for parcel in (*(lot.parcel for lot in subject.lots.lots), *subject.adjoining)
-        if parcel.kind is ParcelKind.EASEMENT and parcel.description
-    ]
-    return [*subject.notes, *(text for text, holds in conditional.items() if holds), *easements]
 
 
 def _fill_page(sheet: Sheet, tables: list[Schedule], subject: Subject) -> list[Schedule]:
