@@ -21,6 +21,13 @@ def test_parcels_come_with_true_arcs_and_the_easting_first(run):
     assert list(outcome.named("PARCELS")) == ["21", "20/DP100200"]
 
 
+def test_a_stated_arc_is_drawn_on_its_stated_radius(run):
+    arc = run("importparcels", INPUT=PLAN / "parcels.xml").rows("OBSERVATIONS")[-1]
+
+    assert arc["arc_length"] == 15.71
+    assert arc["geometry"].length() == near(5 * math.pi, 1e-5)
+
+
 def test_marks_have_their_own_names_and_stated_coordinates(run):
     marks = run("importparcels", INPUT=PLAN / "parcels.xml").named("MARKS")
 

@@ -40,6 +40,7 @@ def test_quadrant_bearings(run):
         "28 38 52 R 100 A 100 right",
         "28 38 52 95.8851 R 100 right",
         "N28°38'52\"E 95.885 R 100 A 100 right",
+        "N 28° 38' 52.4\" E R 100 A 100 right",
         "tangent 0° R 100 A 100 right",
     ],
 )
@@ -96,6 +97,7 @@ def test_one_missing_line_is_computed(run, line, misclose):
     assert outcome["MISSING_BEARING"] == near(dms(143, 7, 48.4), 0.5 / 3600)
     assert outcome["MISSING_DISTANCE"] == near(50, 0.0041)
     assert outcome["MISCLOSE"] == (misclose and near(misclose, 0.00005))
+    assert outcome["PASSED"] is (None if misclose is None else True)
     assert ("hidden in the computed line" in outcome.warnings) == (misclose is None)
 
 

@@ -297,6 +297,24 @@ def test_a_failure_stamps_every_sheet(run, more, stamp):
     assert stamp in Path(outcome["DXF"]).read_text("cp1252")
 
 
+def test_a_survey_with_no_verdict_is_noted(run):
+    outcome = run("surveyplan", LOTS=lot_layer(rectangle(0, 0, 9, 9)), CLOSURE_PASSED=None)
+
+    assert squeezed("No closure has checked this survey") in pdfs.text_of(outcome["OUTPUT"])
+
+
+def test_a_distant_hill_does_not_set_the_csf(run):
+    marks = [
+        {"name": "RM1", "easting": 499990.0, "northing": 6200000.0, "height": 0.0},
+        {"name": "TS1", "easting": 500000.0, "northing": 6205000.0, "height": 900.0},
+    ]
+    lots = lot_layer(rectangle(499980, 6200010, 40, 40), crs=MGA55)
+
+    outcome = run("surveyplan", LOTS=lots, MARKS=point_layer(marks, MGA55), N_VALUE=0, OUTPUT=None)
+
+    assert "The CSF is 0.99960000" in outcome.log
+
+
 def test_faulty_lots_are_drawn_and_stamped(draw):
     crossed = polygon((30, 0), (40, 10), (40, 0), (30, 10))
 
@@ -374,7 +392,9 @@ def test_a_grid_in_feet(draw):
 def drawn_texts(layout):
     (layer,) = layout.referenceMap().layers()
     return {
-        e.text(): e for e in layer.items().values() if isinstance(e, QgsAnnotationPointTextItem)
+        each.text(): each
+        for each in layer.items().values()
+        if isinstance(each, QgsAnnotationPointTextItem)
     }
 
 

@@ -81,8 +81,10 @@ def chained(segments: Iterable[Segment]) -> list[list[Segment]]:
         run = runs[-1] if runs and not is_closed(runs[-1]) else []
         ends = (segment.start, segment.end)
         if len(run) == 1 and not any(_meet(run[0].end, end) for end in ends):
-            run[:] = [run[0].reversed()] if any(_meet(run[0].start, e) for e in ends) else run
-        onward = [e for e in (segment, segment.reversed()) if run and _meet(run[-1].end, e.start)]
+            run[:] = [run[0].reversed()] if any(_meet(run[0].start, each) for each in ends) else run
+        onward = [
+            each for each in (segment, segment.reversed()) if run and _meet(run[-1].end, each.start)
+        ]
         if onward:
             run.append(replace(onward[0], start=run[-1].end))
             if is_closed(run):

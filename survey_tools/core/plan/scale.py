@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Sequence
 
 import numpy as np
@@ -17,6 +18,8 @@ from survey_tools.core.units import PPM
 _WIDEST_SPREAD = 20 * PPM
 # Ellipsoidal heights of land, in metres, with a margin.
 _LOWEST, _HIGHEST = -500, 6000
+# A mark further than this from the land, in metres, may be on a hill that the land is not.
+_NEAR = 300
 
 
 def site_csf(
@@ -28,7 +31,7 @@ def site_csf(
 ) -> tuple[float, tuple[Note, ...]]:
     """Return the CSF for land at `positions`, and what was assumed or is doubtful.
 
-    Unless it is `given`, it is that of the site's middle at the mean height of `levels`.
+    Unless it is `given`, it is that of the site's middle at the mean height of the nearby `levels`.
     """
     if grid is None:
         if given is None:
@@ -38,7 +41,10 @@ def site_csf(
     eastings = np.array([(west + east) / 2, west, east, west, east])
     northings = np.array([(south + north) / 2, south, south, north, north])
     grid.check_positions(eastings, northings, ["The land"] * len(eastings))
-    height, notes = (0.0, []) if given else _mean_height(grid, levels, heights or HeightSystem())
+    levelled = [mark for mark in levels if mark.height is not None]
+    middle, reach = (eastings[0], northings[0]), math.hypot(east - west, north - south) / 2 + _NEAR
+    nearby = [mark for mark in levelled if math.dist(mark.position, middle) <= reach] or levelled
+    height, notes = (0.0, []) if given else _mean_height(grid, nearby, heights or HeightSystem())
     # Lines to the north-east have the ellipsoid's mean radius.
     site = join_lines(grid, (eastings - 1, northings - 1), (eastings + 1, northings + 1), height)
     csf = given or float(site.csf[0])
@@ -69,9 +75,8 @@ def site_csf(
 
 
 def _mean_height(
-    grid: Grid, levels: Sequence[Mark], heights: HeightSystem
+    grid: Grid, levelled: Sequence[Mark], heights: HeightSystem
 ) -> tuple[float, list[Note]]:
-    levelled = [mark for mark in levels if mark.height is not None]
     if not levelled:
         text = (
             "Neither a CSF nor a height was given, so the ground is taken to be on the ellipsoid. "

@@ -123,7 +123,9 @@ class Agreement:
         line_rule = f'within {self.bearing_sec:g}" and {self.distance * 1000:g} mm'
         return [
             _counted("Stated lines", [self.holds_for(each) for each in plan.lines], line_rule),
-            _counted("Stated areas", [e for e in areas if e is not None], "to four figures"),
+            _counted(
+                "Stated areas", [each for each in areas if each is not None], "to four figures"
+            ),
         ]
 
 

@@ -22,6 +22,7 @@ _FIGURES = {
 }
 _KEYWORD = re.compile(rf"(?<![a-z])({'|'.join(_FIGURES)})[ =:]*(?=[\d.])")
 _WORD = re.compile(r"\b(right|left|cw|ccw|tangent)\b")
+_BEARING_END = re.compile(r"""[\d°'"]*[ew]?|[\d.]+\"[ew]?""")
 _EXAMPLE = "Write a bearing and then a distance, as in 47°51'50\" 20.115."
 
 COURSE_COLUMNS = (
@@ -92,11 +93,8 @@ def _split(head: str, unit: float, figures: Mapping[str, float]) -> tuple[str, s
     if head in ("", _UNKNOWN) or "distance" in figures:
         return head, ""
     words = head.split()
-    # With its length given, an arc needs no chord, so plain numbers may all be its bearing.
-    may_be_all_bearing = "arc_length" in figures and not re.search(
-        r"\d\.\d|[a-df-mo-rt-v]", words[-1]
-    )
-    if may_be_all_bearing or (len(words) == 1 and "arc_length" in figures):
+    # With its length given, an arc needs no chord, so whole numbers may all be its bearing.
+    if "arc_length" in figures and (len(words) == 1 or _BEARING_END.fullmatch(words[-1])):
         return head, ""
     for at in range(1, len(words)):
         tail = " ".join(words[at:])

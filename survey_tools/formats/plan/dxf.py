@@ -37,7 +37,8 @@ class Dxf:
             (segment.end, segment.start) if segment.deflection > 0 else (segment.start, segment.end)
         )
         first, last = (
-            math.degrees(math.atan2(n - centre[1], e - centre[0])) % 360 for e, n in ends
+            math.degrees(math.atan2(north - centre[1], east - centre[0])) % 360
+            for east, north in ends
         )
         self._add("ARC", layer, centre, (40, segment.radius / self._unit), (50, first), (51, last))
 

@@ -167,12 +167,16 @@ class _Survey:
         length = self._document.required_length(element, "length")
         if not 0 < length < 2 * math.pi * radius or start.position == end.position:
             raise SurveyError(f"{element.place}: its ends, radius and length make no arc.")
-        turn = length / radius
+        turn = drawn = length / radius
+        half_chord = math.dist(start.position, end.position) / 2
+        # The line keeps its stated radius, unless it is so near a half circle that its ends cannot fix it.
+        if turn < 2 and half_chord < radius:
+            drawn = 2 * math.asin(half_chord / radius)
         return StatedLine(
             self._name(start.name),
             self._name(end.name),
             _text(element, "desc"),
-            Segment.arc(start.position, end.position, hand_of(element) * math.degrees(turn)),
+            Segment.arc(start.position, end.position, hand_of(element) * math.degrees(drawn)),
             self._document.direction(element, "chordAzimuth"),
             2 * radius * math.sin(turn / 2),
             radius,

@@ -40,7 +40,9 @@ def fill(
     page.checks(checks)
     page.table(_LINE_COLUMNS, wrong, flagged=bool)
     page.heading("Stated areas and lines")
-    areas = [Compared(e, agreement.holds_for_area(e)) for e in plan.parcels if e.stated_area]
+    areas = [
+        Compared(each, agreement.holds_for_area(each)) for each in plan.parcels if each.stated_area
+    ]
     page.table(_AREA_COLUMNS, areas, flagged=lambda row: row.agrees is False)
     page.table(_LINE_COLUMNS, lines, flagged=lambda row: not row.agrees)
     page.assumptions(notes)

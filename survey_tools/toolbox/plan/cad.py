@@ -27,7 +27,9 @@ def write_dxf(
     """Write a drawing at its true coordinates, with a point at each mark."""
     view, drawing = draft.view, draft.drawing
     to_metres = view.scale / 1000
-    dxf = Dxf(unit, {pen.name: [to_metres * e for e in pen.dashes] for pen in Pen if pen.dashes})
+    dxf = Dxf(
+        unit, {pen.name: [to_metres * each for each in pen.dashes] for pen in Pen if pen.dashes}
+    )
     for stroke in drawing.strokes:
         for segment in stroke.segments:
             dxf.segment(stroke.pen.name, view.on_the_grid(segment))
@@ -50,7 +52,8 @@ def _add_symbol(dxf: Dxf, marker: Marker, draft: Draft) -> None:
             continue
         directions, share = _CORNERS[shape.name]
         corners = [
-            marker.centre + cmath.rect(share * shape.size, math.radians(e)) for e in directions
+            marker.centre + cmath.rect(share * shape.size, math.radians(each))
+            for each in directions
         ]
         for side in Stroke.through(corners, Pen.RULE).segments:
             dxf.segment(marker.layer, view.on_the_grid(side))

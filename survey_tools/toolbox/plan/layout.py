@@ -11,6 +11,7 @@ from typing import Any
 from qgis.core import (
     Qgis,
     QgsCoordinateReferenceSystem,
+    QgsLayerTreeGroup,
     QgsLayoutExporter,
     QgsLayoutFrame,
     QgsLayoutItemLabel,
@@ -91,10 +92,11 @@ def _add_layout(
     layout.setCustomProperty("forceVector", True)
     layout.setCustomProperty("pdfTextFormat", 1)
     layout.undoStack().blockCommands(True)
+    group = project.layerTreeRoot().insertGroup(0, layout.name())
     for sheet in sheets:
         page = _Page(layout, sheet.size)
         if sheet.draft:
-            page.add_map(sheet.draft, crs, unit)
+            page.add_map(sheet.draft, crs, unit, group)
         for ink in sheet.ink:
             page.add(ink)
     layout.undoStack().blockCommands(False)
@@ -134,14 +136,17 @@ class _Page:
         self._foot = page.pos().y() + size.imag
         self._map: QgsLayoutItemMap | None = None
 
-    def add_map(self, draft: Draft, crs: QgsCoordinateReferenceSystem, unit: float) -> None:
-        name = f"{self._layout.name()}, sheet {self._number}"
+    def add_map(
+        self, draft: Draft, crs: QgsCoordinateReferenceSystem, unit: float, group: QgsLayerTreeGroup
+    ) -> None:
+        name = f"Drawing of sheet {self._number}"
         layer = drawing_layer(name, draft, crs, unit)
-        project = self._layout.project()
-        project.addMapLayer(layer)
+        self._layout.project().addMapLayer(layer, False)
+        # On the map, enlargements would lie over the first sheet's drawing.
+        group.addLayer(layer).setItemVisibilityChecked(self._number == 1)
         corners = (draft.view.position(draft.view.frame.corners[index]) for index in (0, 2))
         item = self._map = QgsLayoutItemMap(self._layout)
-        item.setId(f"Drawing of sheet {self._number}")
+        item.setId(name)
         item.attemptSetSceneRect(self._rectangle(draft.view.frame))
         item.setCrs(crs)
         item.setLayers([layer])

@@ -13,7 +13,7 @@ from survey_tools.reports.plan.fields import COURSE_FIELDS, PLOTTED_LOT_FIELDS, 
 from survey_tools.toolbox.base import shapes, styles
 from survey_tools.toolbox.base.algorithm import Group, SurveyAlgorithm
 from survey_tools.toolbox.base.job import Job
-from survey_tools.toolbox.base.outputs import PASSED, REPORT, LayerOutput, ValueOutput
+from survey_tools.toolbox.base.outputs import REPORT, LayerOutput, ValueOutput
 from survey_tools.toolbox.base.parameters import (
     ANGLE_FORMAT,
     ANY_TABLE,
@@ -33,6 +33,7 @@ from survey_tools.toolbox.plan.lot_inputs import (
     read_limit,
 )
 from survey_tools.toolbox.shared.crs import CRS, use_crs_of
+from survey_tools.toolbox.shared.marks import TABLE_FILES
 
 _UNITS = {
     "Metres": units.METRE,
@@ -53,7 +54,7 @@ LINES_FILE = File(
     "LINES_FILE",
     "Or a file of them",
     "A table with bearing and distance, and for arcs radius, arc and turn (left or right).",
-    "Tables (*.csv *.txt *.xlsx *.ods)",
+    TABLE_FILES,
 ).optional()
 LINES_TABLE = Source(
     "LINES_TABLE", "Or a table of them", "A table in the project, with a file's columns.", ANY_TABLE
@@ -95,6 +96,9 @@ BOUNDARIES = LayerOutput(
     styles.combined(
         styles.drawn(styles.stroke()), styles.dimensioned('"bearing"', styles.fixed("distance"))
     ),
+)
+PASSED = ValueOutput(
+    "PASSED", "Passed", "True if the lot closes, and empty if a whole line was computed.", Kind.FLAG
 )
 MISCLOSE = ValueOutput("MISCLOSE", "Misclose", "On the ground, before adjustment.", Kind.LENGTH)
 MISCLOSE_RATIO = ValueOutput("MISCLOSE_RATIO", "Misclose ratio", "The N of 1:N.")
@@ -145,7 +149,8 @@ class LotFromBearings(SurveyAlgorithm):
 
         job.say(report.summary(job.page(), lot))
         job.log(*lot.notes)
-        job.set(PASSED, job.judge(lot.checks))
+        # With a whole line computed, nothing is left to check the lot by.
+        job.set(PASSED, job.judge(lot.checks) and (True if lot.closure else None))
         job.set(AREA, lot.ground_area)
         if lot.closure:
             job.set(MISCLOSE, lot.closure.misclose)

@@ -59,7 +59,8 @@ MEASURED = Source(
 CLOSURE_PASSED = Flag(
     "CLOSURE_PASSED",
     "The survey closed",
-    "In a model, give it a traverse's or an adjustment's PASSED. If false, every sheet is stamped.",
+    "In a model, give it a traverse's or an adjustment's PASSED. If false, every sheet is stamped. "
+    "If empty, a note says that nothing checked the survey.",
     True,
 )
 LOCALITY = Text("LOCALITY", "Locality", "For the title block.").optional()

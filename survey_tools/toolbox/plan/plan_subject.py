@@ -16,7 +16,7 @@ from survey_tools.reports.plan.sheet import statements
 from survey_tools.reports.plan.wording import Wording
 from survey_tools.toolbox.base import shapes
 from survey_tools.toolbox.base.job import Job
-from survey_tools.toolbox.base.layers import require_same_crs
+from survey_tools.toolbox.base.layers import plain_value, require_same_crs
 from survey_tools.toolbox.plan import plan_inputs as inputs
 from survey_tools.toolbox.plan.layout_ink import Ruler
 from survey_tools.toolbox.plan.lot_inputs import CSF, TOLERANCE, dimension_layer, read_parcels
@@ -60,13 +60,12 @@ def read_subject(job: Job) -> sheet.Subject:
 
     wording = Wording(lots.rounding, job.unit)
     details = inputs.LOCALITY, inputs.SURVEYOR, inputs.REFERENCE, inputs.SURVEY_DATE
-    typed_notes = [line for line in (job[inputs.NOTES] or "").splitlines() if line.strip()]
     return sheet.Subject(
         lots,
         wording,
         Ruler(),
         sheet.TitleBlock(
-            job[inputs.TITLE] or inputs.TITLE.default, *(job[e] or "" for e in details)
+            job[inputs.TITLE] or inputs.TITLE.default, *(job[each] or "" for each in details)
         ),
         statements.meridian(job.grid),
         records,
@@ -74,9 +73,18 @@ def read_subject(job: Job) -> sheet.Subject:
         _read_adjoining(job, lots),
         datum,
         schedules,
-        [*statements.standard_notes(job.grid, lots, datum, wording), *typed_notes],
+        [*statements.standard_notes(job.grid, lots, datum, wording), *_read_notes(job)],
         statements.stamp(lots, job[inputs.CLOSURE_PASSED], none_failed(validation)),
     )
+
+
+def _read_notes(job: Job) -> list[str]:
+    notes = [line for line in (job[inputs.NOTES] or "").splitlines() if line.strip()]
+    # An open traverse has no verdict, which a model hands on as an empty value.
+    if plain_value(job.parameters.get(inputs.CLOSURE_PASSED.key, True)) is None:
+        notes.append("No closure has checked this survey.")
+        job.log(warning(notes[-1]))
+    return notes
 
 
 def _read_records(job: Job) -> list[core.geodesy.MarkRecord]:
@@ -148,7 +156,7 @@ def _read_connections(job: Job, names: core.geodesy.MarkNames) -> list[Segment]:
         parts = shapes.parts_of(feature.geometry(), job.unit)
         own = [each for part in parts for ring in part for each in ring]
         segments += own
-        ends += [(*end, layer.place(feature)) for e in own for end in (e.start, e.end)]
+        ends += [(*end, layer.place(feature)) for each in own for end in (each.start, each.end)]
     if job.grid and ends:
         eastings, northings, places = zip(*ends)
         job.compute(job.grid.check_positions, array_of(eastings), array_of(northings), places)

@@ -66,14 +66,16 @@ def compose(
     )
     sheets = [Sheet(size, draft) for draft in drafts]
     left_over: list[Schedule] = []
-    for sheet, draft in zip(sheets, drafts):
-        if sheet is sheets[0]:
+    for number, (sheet, draft) in enumerate(zip(sheets, drafts), 1):
+        source = f" ON SHEET {number}" if len(drafts) > 1 else ""
+        own = [each._replace(title=each.title + source) for each in draft.tables]
+        if number == 1:
             tables, notes = (
-                [*subject.schedules, *draft.tables],
+                [*subject.schedules, *own],
                 statements.first_sheet_notes(subject, drafts),
             )
         else:
-            tables, notes = [*draft.tables, *left_over], statements.enlargement_notes(draft, drafts)
+            tables, notes = [*own, *left_over], statements.enlargement_notes(draft, drafts)
         left_over = _fill_panel(sheet, draft, subject, tables, notes)
     while left_over:
         progress(1)
@@ -166,7 +168,9 @@ def _enlarged(subject: Subject, view: View, tiles: Enlargements, progress: Progr
     for index, tile in enumerate(tiles.views):
         if not drafts[-1].is_complete:
             break
-        drafts.append(Draft(subject, tiles.views[tile], 1 + sum(len(e.tabled) for e in drafts)))
+        drafts.append(
+            Draft(subject, tiles.views[tile], 1 + sum(len(each.tabled) for each in drafts))
+        )
         share = 0.8 / len(tiles.views)
         drafts[-1].draw(
             duties[tile], stage(progress, 0.2 + index * share, 0.2 + (index + 1) * share)
@@ -185,11 +189,15 @@ def _key(subject: Subject, view: View, tiles: Enlargements, progress: Progress) 
         key = Draft(subject, view)
         key.draw(duties, progress, insets)
         tabled = [
-            position_at(e.segment, 0.5) for e in key.tabled.values() if not _suits_key(e, view)
+            position_at(each.segment, 0.5)
+            for each in key.tabled.values()
+            if not _suits_key(each, view)
         ]
         if tiles.extend(tabled, 2 * _FEW):
             continue
-        marks = [e.mark.position for e in duties.marks if not view.is_drawn_in(e.mark.position)]
+        marks = [
+            each.mark.position for each in duties.marks if not view.is_drawn_in(each.mark.position)
+        ]
         if key.is_complete or not tiles.extend([*tabled, *marks]):
             return key
     raise SurveyError(_TOO_CROWDED)

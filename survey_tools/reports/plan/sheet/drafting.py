@@ -18,8 +18,12 @@ from survey_tools.reports.plan.sheet.space import Box, Space
 from survey_tools.reports.plan.sheet.subject import Line, MarkType, Subject
 from survey_tools.reports.plan.sheet.views import View
 
-_DIMENSION_FONTS = (Font(2.8), Font(2.3))
-_EASEMENT_FONT = Font(2.3, italic=True)
+_BOUNDARY_FONTS = (Font(2.8), Font(2.3))
+# These may run along a boundary, and must not be taken for it.
+_DIMENSION_FONTS: dict[Pen, tuple[Font, ...]] = {
+    Pen.CONNECTION: (Font(2.6, italic=True), Font(2.3, italic=True)),
+    Pen.EASEMENT: (Font(2.3, italic=True),),
+}
 _MARK_FONT, _DETAIL_FONT, _LETTER_FONT = Font(2.6, True), Font(2.0), Font(5.0, True)
 _NORTH_POINT = complex(18, 32)
 _STATES = {"found": "FD", "placed": "PL"}
@@ -60,7 +64,9 @@ class Draft:
         areas = [(lot.parcel.name, area(lot.ground_area)) for lot in self._tabled_areas]
         tables = (
             Schedule(
-                "SHORT LINES", ("No.", "BEARING", "DISTANCE"), [e[:3] for e in rows if not e[3]]
+                "SHORT LINES",
+                ("No.", "BEARING", "DISTANCE"),
+                [each[:3] for each in rows if not each[3]],
             ),
             Schedule(
                 "CURVES",
@@ -108,7 +114,7 @@ class Draft:
         for parcel in filter(self._is_near, self._subject.adjoining):
             pen = Pen.EASEMENT if parcel.kind is ParcelKind.EASEMENT else Pen.ADJOINING
             for ring in parcel.rings:
-                self.drawing.draw(Stroke([self.view.drawn(e, truly=True) for e in ring], pen))
+                self.drawing.draw(Stroke([self.view.drawn(each, truly=True) for each in ring], pen))
         for line in self._subject.lines:
             drawn = self.view.drawn(line.segment)
             is_shortened = any(map(self.view.is_drawn_in, (line.segment.start, line.segment.end)))
@@ -161,14 +167,14 @@ class Draft:
             for down in range(0, max(1, int(frame.height) - 5), 2)
         ]
         self.drawing.at_first(
-            block, ((at, 1) for at in sorted(spots, key=lambda e: abs(e - corner)))
+            block, ((at, 1) for at in sorted(spots, key=lambda each: abs(each - corner)))
         )
 
     def _letter_lots(self, duties: Sequence[Lot], progress: Progress) -> list[Region]:
         required = set(map(id, duties))
         regions, outside = [], []
         for lot in tracked(
-            [e for e in self._subject.lots.lots if self._is_near(e.parcel)], progress
+            [each for each in self._subject.lots.lots if self._is_near(each.parcel)], progress
         ):
             region = Region(lot.parcel, self.view)
             is_required = id(lot) in required
@@ -194,7 +200,7 @@ class Draft:
             for line in tracked(sorted(lines, key=lambda each: each.segment.length), progress)
             if any(
                 self.drawing.along(self.view.drawn(line.segment), self._arrangements(line, font))
-                for font in ([_EASEMENT_FONT] if line.pen is Pen.EASEMENT else _DIMENSION_FONTS)
+                for font in _DIMENSION_FONTS.get(line.pen, _BOUNDARY_FONTS)
             )
         }
         return [line for line in lines if line not in lettered]
@@ -223,8 +229,10 @@ class Draft:
     def _letter_marks(self, duties: Sequence[MarkRecord], progress: Progress) -> None:
         datum = self._subject.datum
         letters = {datum.start: "'X'", datum.end: "'Y'"} if datum else {}
-        required = {*duties, *(e for e in self._subject.marks if e.mark in letters)}
-        for each in tracked(sorted(self._subject.marks, key=lambda e: e not in required), progress):
+        required = {*duties, *(each for each in self._subject.marks if each.mark in letters)}
+        for each in tracked(
+            sorted(self._subject.marks, key=lambda each: each not in required), progress
+        ):
             place = self.view.place(each.mark.position)
             if self.view.frame.holds(place) and self.is_complete:
                 note = " (NOT TO SCALE)" * self.view.is_drawn_in(each.mark.position)
@@ -236,7 +244,8 @@ class Draft:
                 radius = MarkType.of(each.mark).shapes[0].size * 0.7
                 blocks = (self.drawing.block(shown, "MARK_NAMES") for shown in (rows, rows[:2]))
                 is_named = any(
-                    self.drawing.beside(place, radius, e, may_lead=each in required) for e in blocks
+                    self.drawing.beside(place, radius, block, may_lead=each in required)
+                    for block in blocks
                 )
                 self.is_complete = is_named or each not in required
 
@@ -255,8 +264,14 @@ class Draft:
         """Tell quickly whether any of a parcel may be in view."""
         if not parcel.rings:
             return False
-        places = [self.view.true_place(end) for e in parcel.segments() for end in (e.start, e.end)]
-        bulge = max(e.length - e.chord / 2 if e.through else 0 for e in parcel.segments())
+        places = [
+            self.view.true_place(end)
+            for each in parcel.segments()
+            for end in (each.start, each.end)
+        ]
+        bulge = max(
+            each.length - each.chord / 2 if each.through else 0 for each in parcel.segments()
+        )
         bounds = Frame.around(places).inset(-1000 * bulge / self.view.scale - 1)
         return Box.of_frame(bounds).overlaps(Box.of_frame(self.view.frame))
 

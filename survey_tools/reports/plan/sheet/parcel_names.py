@@ -28,7 +28,7 @@ def name_lot(drawing: Drawing, region: Region, area: str) -> bool:
     ]
     blocks = [drawing.block(each, "LOTS") for each in rows]
     # A large number is for a lot with room for its dimensions too.
-    roomy = [e for e in blocks[:-1] if 9 * e.width * e.height < region.shape.area]
+    roomy = [each for each in blocks[:-1] if 9 * each.width * each.height < region.shape.area]
     bare = drawing.block(rows[-1][::2], "LOTS")
     return _within(drawing, region, [*roomy, blocks[-1]]) or _within(drawing, region, [bare])
 

@@ -36,7 +36,11 @@ class Region:
         self.parcel = parcel
         self._sides = [view.drawn(each, truly=True) for each in parcel.segments()]
         parts = [
-            [flattened([view.drawn(e, truly=True) for e in ring], 0.2) for ring in part if ring]
+            [
+                flattened([view.drawn(each, truly=True) for each in ring], 0.2)
+                for ring in part
+                if ring
+            ]
             for part in parcel.parts
         ]
         rings = [ring for part in parts for ring in part]
@@ -48,7 +52,7 @@ class Region:
         elif parcel.is_open:
             shape = unary_union([Polygon(ring).buffer(0) for ring in rings])
         else:
-            shape = unary_union([Polygon(e[0], e[1:]).buffer(0) for e in parts if e])
+            shape = unary_union([Polygon(each[0], each[1:]).buffer(0) for each in parts if each])
         frame = view.frame
         self.shape = shape.intersection(box(frame.left, frame.bottom, frame.right, frame.top))
 

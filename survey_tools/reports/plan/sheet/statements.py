@@ -64,9 +64,11 @@ def first_sheet_notes(subject: Subject, drafts: Sequence[Draft]) -> list[str]:
         "Lines and marks within the dotted limits are detailed on the sheets named there.": drafts[
             1:
         ],
-        "Easements are dimensioned in italics.": any(e.pen is Pen.EASEMENT for e in subject.lines),
+        "Dimensions in italics are those of connections or easements.": any(
+            each.pen in (Pen.CONNECTION, Pen.EASEMENT) for each in subject.lines
+        ),
         "A ringed number refers to the table of short lines or curves.": any(
-            e.tabled for e in drafts
+            each.tabled for each in drafts
         ),
     }
     easements = [

@@ -109,7 +109,9 @@ class Subject:
     def land(self) -> list[Position]:
         """Positions along every boundary, among them the middle of each."""
         segments = [each.segment for each in self.lots.boundaries]
-        return [at for e in segments for at in (*flattened([e], 0.05), position_at(e, 0.5))]
+        return [
+            at for each in segments for at in (*flattened([each], 0.05), position_at(each, 0.5))
+        ]
 
     def _line(self, dimension: Dimension, pen: Pen) -> Line:
         lengths = dimension.distance, dimension.arc_length, dimension.radius

@@ -93,7 +93,9 @@ def overall_view(subject: Subject, frame: Frame, scale: float | None) -> View:
         choices.append((needed, extent, points[:distant]))
     largest = min(needed for needed, _, _ in choices)
     if scale is None or scale < largest:
-        fitted = [next(e for e in round_scales() if e >= needed) for needed, _, _ in choices]
+        fitted = [
+            next(each for each in round_scales() if each >= needed) for needed, _, _ in choices
+        ]
         scale = fitted[0] if fitted[0] <= min(fitted) * _WORTH_DRAWING_IN else min(fitted)
     _, extent, distant_points = next(each for each in choices if each[0] <= scale)
     view = View(frame, extent.centre, scale)
@@ -180,10 +182,10 @@ def _drawn_in(
     inner = view.on_the_paper(extent)
     places = {each: view.true_place(each) for each in distant}
     across = _squeezed(
-        [e.real for e in places.values()], inner.left, inner.right, limit.left, limit.right
+        [each.real for each in places.values()], inner.left, inner.right, limit.left, limit.right
     )
     up = _squeezed(
-        [e.imag for e in places.values()], inner.bottom, inner.top, limit.bottom, limit.top
+        [each.imag for each in places.values()], inner.bottom, inner.top, limit.bottom, limit.top
     )
     drawn = {point: complex(*place) for point, place in zip(places, zip(across, up))}
     if subject.datum:
