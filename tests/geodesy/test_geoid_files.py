@@ -124,7 +124,7 @@ def test_a_misplaced_line_of_text_is_refused(write):
         sample(write("edited.dat", "\n".join(lines)), -33.375, 148.97)
 
 
-@pytest.mark.parametrize("form", ["gsb", "gtx"])
+@pytest.mark.parametrize("form", ["gsb", "tif", "gtx"])
 def test_little_of_a_large_file_is_read(tmp_path, form):
     path = geoids.WRITERS[form](tmp_path / "large", np.full((700, 1000, 3), 20.0))
     tracemalloc.start()

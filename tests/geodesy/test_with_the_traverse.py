@@ -156,6 +156,21 @@ def test_the_sample_traverse_feeds_both_schedules(run):
     assert not {"T1", "T2", "T3", "T4"} & {row["to_name"] for row in datum.rows("SCHEDULE")}
 
 
+def test_an_adjustments_own_stations_and_lines_confirm_nothing(run, job):
+    parameters = {key: value for key, value in job().items() if key != "METHOD"}
+    adjusted = run("adjustnetwork", **parameters, N_VALUE=25.4)
+    legs = run("traverse", **job(), N_VALUE=25.4)["LEGS"]
+    given = {"INPUT": adjusted["STATIONS"], "DATUM_FROM": "P1", "DATUM_TO": "P2", "N_VALUE": 25.4}
+
+    outcome = run("datumline", MEASURED=legs, **given)
+
+    compared = {row["to_name"] for row in outcome.rows("COMPARISONS")}
+    assert "P2" in compared
+    assert not compared & {"T1", "T2"}
+    with pytest.raises(QgsProcessingException, match="computed from coordinates"):
+        run("datumline", MEASURED=adjusted["LINES"], **given)
+
+
 def test_a_traverse_that_had_no_n_lends_none_to_the_schedule(run, job):
     stations = run("traverse", **job())["STATIONS"]
 

@@ -63,9 +63,11 @@ def find_geoid(datum: str, folders: Iterable[FilePath]) -> Path | None:
 
 
 def _open_lattices(file: Path) -> NodeReader:
-    whole = read_lattice_file(file)
-    bands = _geoid_bands(whole)
-    return lambda bounds: [_cut(lattice, bounds, bands) for lattice in whole.lattices]
+    # Any corner of the file tells what it holds.
+    bands = _geoid_bands(read_lattice_file(file, Bounds(0, 0, 0, 0)))
+    return lambda bounds: [
+        _cut(lattice, bounds, bands) for lattice in read_lattice_file(file, bounds).lattices
+    ]
 
 
 def _geoid_bands(grid: LatticeFile) -> int:

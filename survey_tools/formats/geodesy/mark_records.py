@@ -18,6 +18,8 @@ COLUMNS = (
     Column("state", ("mark state", "status", "mark status")),
     Column("date", ("coordinate date", "date of coordinates")),
     Column("is_control"),
+    Column("control"),
+    Column("sd_easting"),
 )
 _ZONE = Column("zone", ("mga zone",))
 
@@ -26,6 +28,9 @@ def records_of_sheet(
     sheet: Sheet, marks: Sequence[Mark], progress: Progress = unwatched
 ) -> list[MarkRecord]:
     """Read each mark's record from the row that the mark was read from."""
+    table = find_table(sheet, COLUMNS)
+    # An adjustment's stations say how each was held, where a traverse's have a flag.
+    is_adjusted = table.has("control") and table.has("sd_easting")
     return [
         MarkRecord(
             mark,
@@ -35,9 +40,9 @@ def records_of_sheet(
             row.text("method"),
             row.text("state"),
             row.text("date"),
-            row.flag("is_control", True),
+            row.flag("is_control", not is_adjusted or row.text("control") == "fixed"),
         )
-        for mark, row in zip(tracked(marks, progress), find_table(sheet, COLUMNS).rows)
+        for mark, row in zip(tracked(marks, progress), table.rows)
     ]
 
 

@@ -28,8 +28,8 @@ _TABLE_COLUMNS = (
 )
 _MEASURED_DISTANCE = Column("measured_distance")
 _LEG_COLUMNS = (*_ENDS, Column("measured_bearing"), _MEASURED_DISTANCE, _METHOD, Column("csf"))
-# Only a layer that was computed from coordinates has this.
-_LINE_SCALE_FACTOR = Column("line_scale_factor")
+# Only a layer that was computed from coordinates has either.
+_COMPUTED = Column("line_scale_factor", ("relative uncertainty",))
 _TYPED_HEADER = ("from_name", "to_name", "bearing", "distance", "method")
 
 
@@ -37,8 +37,8 @@ def measured_lines_of_sheet(
     sheet: Sheet, angle_format: AngleFormat, unit: float = 1.0, method: str = EDM_TRAVERSE
 ) -> tuple[list[MeasuredLine], tuple[Note, ...]]:
     """Read a line from each row. `method` is that of a row that names none."""
-    named = columns_named(sheet, (_MEASURED_DISTANCE, _LINE_SCALE_FACTOR))
-    is_computed = _LINE_SCALE_FACTOR.name in named
+    named = columns_named(sheet, (_MEASURED_DISTANCE, _COMPUTED))
+    is_computed = _COMPUTED.name in named
     if is_computed and _MEASURED_DISTANCE.name not in named:
         raise SurveyError(
             f"{sheet.name} holds lines computed from coordinates, which cannot check those "
