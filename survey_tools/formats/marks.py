@@ -9,6 +9,7 @@ from dataclasses import dataclass, replace
 
 from survey_tools.core.errors import SurveyError, counted, listed, quoted
 from survey_tools.core.fieldbook import FieldBook
+from survey_tools.core.fieldbook.pointings import StoredPoint
 from survey_tools.core.findings import Note, warning
 from survey_tools.core.geodesy import Grid
 from survey_tools.core.marks import NULL_HEIGHTS, Control, Mark, UnplacedMark
@@ -133,6 +134,17 @@ def marks_of_table(
     if not table.rows:
         raise SurveyError(f"{table.name} has a header but no marks.")
     return [_listing(row, unit) for row in tracked(table.rows, progress)]
+
+
+def stored_points_of_sheet(sheet: Sheet, unit: float) -> list[StoredPoint]:
+    """Read back the points that 'Import field book' wrote."""
+    table = find_table(sheet, (*MARK_COLUMNS, Column("keyed_in", required=True)))
+    listings = marks_of_table(table, unit) if table.rows else []
+    return [
+        StoredPoint(mark, row.flag("keyed_in", False))
+        for mark, row in zip(listings, table.rows)
+        if isinstance(mark, Mark)
+    ]
 
 
 def mark_of_row(

@@ -178,7 +178,7 @@ class TestRoundTrip:
 
     @pytest.mark.parametrize("kind", ["RW5", "M5", "JobXML"])
     @pytest.mark.parametrize("driver", ["GPKG", "ESRI Shapefile"])
-    def test_backsight_settings_and_keyed_in_marks_come_back(
+    def test_backsight_settings_and_stored_points_come_back(
         self, run, write, tmp_path, kind, driver
     ):
         path = write("job", SAMPLES[kind])
@@ -192,7 +192,7 @@ class TestRoundTrip:
         again = run(
             "radiations",
             OBSERVATIONS=QgsVectorLayer(saved.replace(".shp", ".dbf")),
-            CONTROL=imported["KEYED_IN"],
+            STORED_POINTS=imported["POINTS"],
         )
 
         assert_same_points(again, run("radiations", FIELD_BOOK=path))
@@ -214,7 +214,7 @@ class TestRoundTrip:
     def test_an_edit_to_one_form_of_an_angle_is_never_lost(self, run, write):
         path = write("job", SAMPLES["FBK"])
         imported = run("importfieldbook", FIELD_BOOK=path)
-        given = {"OBSERVATIONS": imported["OBSERVATIONS"], "CONTROL": imported["KEYED_IN"]}
+        given = {"OBSERVATIONS": imported["OBSERVATIONS"], "STORED_POINTS": imported["POINTS"]}
         change(given["OBSERVATIONS"], "use", False, "source_line = 9")
 
         change(given["OBSERVATIONS"], "hz", "10 00 00", "source_line = 8")

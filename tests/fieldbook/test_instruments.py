@@ -47,7 +47,9 @@ def test_every_format_gives_the_same_pointings(run, write, kind):
         assert_has(row, instrument_height=1.55, target_height=1.8, setup=left["setup"])
     assert_has(left, 5e-7, hz_deg=dms(47, 51, 50), zenith_deg=dms(88, 30, 15), hz="47°51'50.00\"")
     assert_has(right, 5e-7, hz_deg=dms(227, 51, 50), zenith_deg=dms(271, 29, 45))
-    assert_has(result.named("KEYED_IN")["A"], easting=1000.0, northing=2000.0, height=50.0)
+    assert_has(
+        result.named("POINTS")["A"], keyed_in=True, easting=1000.0, northing=2000.0, height=50.0
+    )
     assert not result.warnings
 
 

@@ -147,3 +147,26 @@ def test_each_pointing_alone_gives_the_instruments_coordinates(run, write, name,
     }
     assert len(differences) == count
     assert {line for line, each in differences.items() if each > TOLERANCE} == exceptions
+
+
+def test_shots_from_before_any_station_record_agree_in_plan(run, write):
+    """The first 493 lines have no instrument height either, so their heights cannot be compared."""
+    blocks = real("gsi8/leica_gsi8_ertola.gsi").read_text().splitlines()[:493]
+    # Names are used again in the file, so each shot takes its line's number.
+    renamed = "".join(f"{line[:7]}{number:08}{line[15:]}\n" for number, line in enumerate(blocks))
+    path = write("job.gsi", renamed)
+
+    outcome = run("radiations", FIELD_BOOK=path, STATION="STAZION1")
+
+    # The station takes assumed coordinates. Later in the file it is stored at 500, 500.
+    station = outcome.named("STATIONS")["STAZION1"]
+    stored = {mark.name: mark.position for mark in read_field_book(path).points}
+    differences = [
+        math.dist(
+            [row[axis] - station[axis] + 500 for axis in ("easting", "northing")],
+            stored[row["name"]],
+        )
+        for row in outcome.rows("SIDE_SHOTS")
+    ]
+    assert len(differences) == 492
+    assert max(differences) < TOLERANCE

@@ -72,3 +72,20 @@ def test_a_real_file_gives_its_expected_readings(run, name):
         setups = expected["setups"] + expected.get("orientation_sights", 0)
         assert len({row["setup"] for row in rows}) == setups
     assert ("Did not understand" in result.log) == (name == "nikon-raw/nicon.raw")
+
+
+@pytest.mark.parametrize(
+    "name", ["gsi16/ST0618HZ.gsi", "rw5/Trav_19leg.rw5", "jobxml/APT_day2.jxl", "m5/sample.m5"]
+)
+def test_a_real_file_imported_and_fed_back_gives_the_same_traverse(run, name):
+    imported = run("importfieldbook", FIELD_BOOK=real(name))
+
+    again = run("traverse", OBSERVATIONS=imported["OBSERVATIONS"], STORED_POINTS=imported["POINTS"])
+
+    direct = run("traverse", FIELD_BOOK=real(name))
+    for key in ("STATIONS", "SIDE_SHOTS"):
+        found, expected = (
+            [row[field] for row in each.rows(key) for field in ("easting", "northing", "height")]
+            for each in (again, direct)
+        )
+        assert found == near(expected, 1e-7)

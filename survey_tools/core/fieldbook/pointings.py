@@ -2,7 +2,9 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from typing import NamedTuple
 
 from survey_tools.core.errors import SurveyError
 from survey_tools.core.findings import Note
@@ -76,6 +78,13 @@ class Pointing:
         return f"{self.source_file}, line {self.source_line}".lstrip(", ")
 
 
+class StoredPoint(NamedTuple):
+    """Coordinates in an instrument's file."""
+
+    mark: Mark
+    is_keyed_in: bool
+
+
 @dataclass(frozen=True)
 class FieldBook:
     """A job's pointings in the order observed."""
@@ -87,3 +96,17 @@ class FieldBook:
     name: str = ""
     keyed_in: tuple[Mark, ...] = ()
     """The points stored before any pointing to or from them, and so not computed from one."""
+
+    @property
+    def stored_points(self) -> list[StoredPoint]:
+        """Each of `points` once, where it was last stored, with whether it was keyed in."""
+        keyed_in = set(self.keyed_in)
+        distinct = reversed(list(dict.fromkeys(reversed(self.points))))
+        return [StoredPoint(mark, mark in keyed_in) for mark in distinct]
+
+    def with_stored_points(self, stored: Sequence[StoredPoint]) -> FieldBook:
+        """Return the book with these before its own, as for a table that was made from a file."""
+        keyed_in = {each.mark.name: each.mark for each in stored if each.is_keyed_in}
+        later = (mark for mark in self.keyed_in if mark.name not in keyed_in)
+        points = (*(each.mark for each in stored), *self.points)
+        return replace(self, points=points, keyed_in=(*keyed_in.values(), *later))

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from survey_tools.reports.fields import Field, Fields, Kind, within
+from survey_tools.reports.fields import CODE_FIELD, POINT_FIELDS, Field, Fields, Kind, within
 
 _HZ = Field("hz_deg", "Horizontal reading", Kind.BEARING, "hz", 2)
 _ZENITH = Field("zenith_deg", "Zenith", Kind.ANGLE, "zenith", 2)
@@ -35,6 +35,11 @@ POINTING_FIELDS: Fields = (
     Field("ppm", "ppm included", Kind.NUMBER, decimals=1),
     Field("source_file", "Source file"),
     Field("source_line", "Source line", Kind.INTEGER),
+)
+
+STORED_POINT_FIELDS: Fields = (
+    *within("mark", (*POINT_FIELDS, CODE_FIELD)),
+    Field("keyed_in", "Keyed in", Kind.FLAG, "is_keyed_in"),
 )
 
 STRING_FIELDS: Fields = (

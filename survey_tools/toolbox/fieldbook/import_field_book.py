@@ -4,8 +4,7 @@ from __future__ import annotations
 
 from survey_tools.core.errors import counted
 from survey_tools.core.findings import warning
-from survey_tools.reports.fieldbook.fields import POINTING_FIELDS
-from survey_tools.reports.fields import CODE_FIELD, POINT_FIELDS
+from survey_tools.reports.fieldbook.fields import POINTING_FIELDS, STORED_POINT_FIELDS
 from survey_tools.reports.palette import ORANGE
 from survey_tools.toolbox.base import shapes, styles
 from survey_tools.toolbox.base.algorithm import Group, SurveyAlgorithm
@@ -28,22 +27,18 @@ OBSERVATIONS = LayerOutput(
 POINTS = LayerOutput(
     "POINTS",
     "Stored points",
-    "The coordinates that the instrument stored. They are often dummies.",
-    (*POINT_FIELDS, CODE_FIELD),
+    "The coordinates that the instrument stored. They are often dummies. Those keyed in were "
+    "stored before any pointing to or from them.",
+    STORED_POINT_FIELDS,
     shapes.POINT_Z,
-    shapes.point,
-    styles.combined(styles.drawn(styles.marker("cross")), styles.labelled()),
-)
-KEYED_IN = LayerOutput(
-    "KEYED_IN",
-    "Keyed-in marks",
-    "The stored points that were not computed from a pointing. A traverse of the file is held to "
-    "these when it has no control; give them as control to a traverse of the table.",
-    POINTS.fields,
-    shapes.POINT_Z,
-    shapes.point,
-    styles.combined(styles.drawn(styles.marker("triangle", ORANGE, 3.2)), styles.labelled()),
-    by_default=False,
+    lambda stored: shapes.point(stored.mark),
+    styles.combined(
+        styles.drawn_by_rule(
+            styles.Rule("Keyed in", '"keyed_in"', styles.marker("triangle", ORANGE, 3.2)),
+            styles.Rule("Computed", "ELSE", styles.marker("cross")),
+        ),
+        styles.labelled(),
+    ),
 )
 
 
@@ -66,7 +61,7 @@ class ImportFieldBook(SurveyAlgorithm):
         *("jobxml", "jxl", "m5", "zeiss", "carlson", "tds", "rw5", "nikon", "topcon", "gts", "fbk"),
     )
     inputs = (FIELD_BOOK, CRS, *BOOK_OPTIONS)
-    outputs = (OBSERVATIONS, POINTS, KEYED_IN)
+    outputs = (OBSERVATIONS, POINTS)
 
     def perform(self, job: Job) -> None:
         use_crs_of(job, None)
@@ -82,5 +77,4 @@ class ImportFieldBook(SurveyAlgorithm):
                 )
             )
         job.write(OBSERVATIONS, book.pointings)
-        job.write(POINTS, list(dict.fromkeys(book.points)))
-        job.write(KEYED_IN, book.keyed_in)
+        job.write(POINTS, book.stored_points)

@@ -17,6 +17,8 @@ from survey_tools.core.errors import SurveyError
 from survey_tools.core.findings import Note
 from survey_tools.core.units import FOOT as INTERNATIONAL_FOOT
 from survey_tools.core.units import US_SURVEY_FOOT
+from survey_tools.toolbox.base.job import Job, definition_of
+from survey_tools.toolbox.base.layers import Layer, require_same_crs
 from survey_tools.toolbox.base.parameters import (
     ANGLE_FORMAT,
     ANY_TABLE,
@@ -37,8 +39,8 @@ from survey_tools.toolbox.shared.marks import (
 )
 
 if TYPE_CHECKING:
+    from survey_tools.core.fieldbook.pointings import StoredPoint
     from survey_tools.core.marks import Control
-    from survey_tools.toolbox.base.job import Job
 
 _FEET = (None, INTERNATIONAL_FOOT, US_SURVEY_FOOT)
 
@@ -88,6 +90,17 @@ OBSERVATIONS = Source(
     "The table from 'Import field book', in place of a file. Set 'use' to false to drop a pointing.",
     ANY_TABLE,
 ).optional()
+STORED_POINTS = (
+    Source(
+        "STORED_POINTS",
+        "Stored points of the field book table",
+        "The points from 'Import field book'. Where there is no control, they place the table's "
+        "job as they would the file's.",
+        ANY_TABLE,
+    )
+    .advanced()
+    .optional()
+)
 CONTROL = Source(
     "CONTROL",
     "Control marks",
@@ -108,6 +121,7 @@ BOOK_AND_CONTROL = (FIELD_BOOK.optional(), OBSERVATIONS, CONTROL, CONTROL_FILE, 
 BOOK_OPTIONS = (MORE_FIELD_BOOKS, STATION, ANGLE_FORMAT, FOOT)
 BOOK_AND_CONTROL_OPTIONS = (
     *BOOK_OPTIONS,
+    STORED_POINTS,
     COLUMN_ORDER.advanced(),
     *CONTROL_FIELDS.parameters,
     *EDM_PARAMETERS,
@@ -119,16 +133,25 @@ def read_field_book(job: Job) -> core.fieldbook.FieldBook:
     path, table = job[FIELD_BOOK.optional()], job[OBSERVATIONS]
     if path and table:
         raise SurveyError("Give a field book file or a field book table, not both.")
-    if not table:
-        return with_edm_corrections(job, read_field_book_files(job, [path] if path else []))
-    if not (job[CONTROL] or job[CONTROL_FILE]):
+    book = read_field_book_files(job, [table.sheet()] if table else [path] if path else [])
+    if stored := job[STORED_POINTS]:
+        book = book.with_stored_points(_read_stored_points(job, stored))
+    elif table and not (job[CONTROL] or job[CONTROL_FILE]):
         job.log(
             Note(
-                "A field book table holds no coordinates. To use the instrument's, give the "
-                "keyed-in marks from 'Import field book' as control."
+                "A field book table holds no coordinates. To use the instrument's, also give "
+                f"'{STORED_POINTS.title}'."
             )
         )
-    return with_edm_corrections(job, read_field_book_files(job, [table.sheet()]))
+    return with_edm_corrections(job, book)
+
+
+def _read_stored_points(job: Job, layer: Layer) -> list[StoredPoint]:
+    require_same_crs(job.crs, layer.crs, layer.name)
+    # They are in the unit of the CRS that they were imported with, which the job may lack.
+    has_crs = layer.crs.isValid() and not layer.crs.isGeographic()
+    unit = job.compute(core.geodesy.Grid.of, definition_of(layer.crs)).unit if has_crs else 1.0
+    return job.compute(formats.marks.stored_points_of_sheet, layer.sheet(), unit)
 
 
 def read_field_book_files(
