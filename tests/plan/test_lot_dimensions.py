@@ -77,6 +77,13 @@ def test_a_missing_height_and_an_inverted_csf_are_warned_of(run):
     assert "not the reverse" in run("lotdimensions", INPUT=lot, CSF=1.0004).warnings
 
 
+def test_grid_coordinates_with_no_crs_are_warned_of(run):
+    on_grid, local = (lot_layer(rectangle(*at, 9, 9)) for at in ((683000, 6305000), (1000, 5000)))
+
+    assert "look like a map grid's" in run("lotdimensions", INPUT=on_grid).warnings
+    assert not run("lotdimensions", INPUT=local).warnings
+
+
 def test_a_shared_boundary_is_dimensioned_once_and_cut_at_a_neighbours_corner(run):
     lots = lot_layer(rectangle(0, 0, 20, 50), rectangle(20, 0, 30, 20), rectangle(20, 20, 30, 30))
 

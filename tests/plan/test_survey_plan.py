@@ -25,7 +25,7 @@ from tests.plan import pdfs
 from tests.plan.lots import MGA55, lot_layer, polygon, rectangle
 from tests.plan.pdfs import squeezed
 from tests.plan.sample_runs import SAMPLE_RUNS
-from tests.product.test_every_algorithm import run_as_the_dialog_does
+from  import run_as_the_dialog_does
 from tests.support import near, sample_job, shared
 from tests.support.layers import make_layer, point_layer, rows_of
 from tests.support.running import Log

@@ -35,7 +35,7 @@ def site_csf(
     """
     if grid is None:
         if given is None:
-            return 1.0, (Note("With no CRS, the coordinates are taken as ground coordinates."),)
+            return 1.0, (_on_the_ground(*positions[0]),)
         return given, (Note(f"Ground distance = plane distance / {given:.8f}, the CSF given."),)
     (west, south), (east, north) = np.min(positions, axis=0), np.max(positions, axis=0)
     eastings = np.array([(west + east) / 2, west, east, west, east])
@@ -72,6 +72,13 @@ def site_csf(
             )
         )
     return csf, tuple(notes)
+
+
+def _on_the_ground(easting: float, northing: float) -> Note:
+    text = "With no CRS, the coordinates are taken as ground coordinates."
+    if 100_000 < easting < 900_000 and northing > 1_000_000:
+        return warning(f"{text} They look like a map grid's: if they are, give the CRS or the CSF.")
+    return Note(text)
 
 
 def _mean_height(
