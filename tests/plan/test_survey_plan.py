@@ -25,7 +25,6 @@ from tests.plan import pdfs
 from tests.plan.lots import MGA55, lot_layer, polygon, rectangle
 from tests.plan.pdfs import squeezed
 from tests.plan.sample_runs import SAMPLE_RUNS
-from  import run_as_the_dialog_does
 from tests.support import near, sample_job, shared
 from tests.support.layers import make_layer, point_layer, rows_of
 from tests.support.running import Log
@@ -229,7 +228,7 @@ def test_with_no_csf_given_a_long_datum_line_has_its_own(run):
     assert squeezed("its own scale factor, 0.999729") in text
 
 
-def test_it_runs_in_a_model_that_is_a_background_task(plugin, project, tmp_path):
+def test_in_a_model_a_failed_closure_reaches_the_sheet(plugin, project, tmp_path):
     plot = QgsProcessingModelChildAlgorithm("surveytools:lotfrombearings")
     plan = QgsProcessingModelChildAlgorithm("surveytools:surveyplan")
     source = QgsProcessingModelChildParameterSource
@@ -250,7 +249,7 @@ def test_it_runs_in_a_model_that_is_a_background_task(plugin, project, tmp_path)
     context, log, path = QgsProcessingContext(), Log(), str(tmp_path / "plan.pdf")
     context.setProject(project)
 
-    assert run_as_the_dialog_does(model, {destination.name(): path}, context, log), log.errors
+    assert model.run({destination.name(): path}, context, log)[1], log.errors
 
     assert squeezed("NOT FOR ISSUE: CLOSURE FAILED") in pdfs.text_of(path)
     assert len(project.layoutManager().layouts()) == 1
