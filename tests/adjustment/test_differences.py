@@ -140,6 +140,7 @@ def test_levelling_outweighs_the_zeniths_of_a_field_book(run, write):
         ("BASELINES", "from,to,dx,dy,dz\nA,B,1,2,3\n", "needs cov_xx or sd_x"),
         ("BASELINES", "from,to,dx,dy,dz,sx,sy,sz\nA,B,1,2,3,1,1,1\n", "needs a map grid"),
         ("BASELINES", "from,to,de,dn,qee,qen,qnn\nA,B,1,2,1,5,1\n", "not positive definite"),
+        ("BASELINES", "from,to,dx,dy,dz,qxx,qyy,qzz,qxy\nA,B,1,2,3,4,4,4,1\n", "lacks cov_xz"),
         ("BASELINES", "from,to,length\nA,B,1\n", "no columns for a baseline"),
     ],
 )

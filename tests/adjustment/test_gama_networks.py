@@ -142,6 +142,19 @@ def test_correlated_observations_are_weighted_by_their_covariance(run, write):
     assert outcome["VARIANCE_FACTOR"] == near(3, 1e-6)
 
 
+def test_one_matrix_may_hold_many_vectors(run, write):
+    vectors = '<vec from="A" to="B" dx="1" dy="2" dz="3"/>' * 400
+    band = " ".join(["4 1 0 4 0 0 9 0 0"] * 399 + ["4 1 0 4 0 9"])
+    body = f"""<point id="A" x="0" y="0" z="0" fix="xyz"/><point id="B" adj="xyz"/>
+        <vectors>{vectors}<cov-mat dim="1200" band="2">{band}</cov-mat></vectors>"""
+
+    found = run("adjustnetwork", FIELD_BOOK=write("a.gkf", gkf(body))).named("STATIONS")["B"]
+
+    assert (found["semi_major"], found["sd_height"]) == near(
+        (0.001 * 5**0.5 / 20, 0.003 / 20), 1e-9
+    )
+
+
 def test_an_observation_to_a_point_with_no_role_is_left_out_aloud(run, write):
     marks = {name: SQUARE[name] for name in "ABE"}
     body = points(marks, "AB") + sights(SQUARE, "AB AE AC", "direction distance")

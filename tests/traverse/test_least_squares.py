@@ -149,6 +149,32 @@ def test_parallel_legs_are_both_named(run, write):
     assert "cannot be told apart" in outcome.warnings
 
 
+def test_a_wrong_leg_is_found_among_a_hundred(run, write):
+    names = [f"S{number}" for number in range(100)]
+    marks = {
+        name: (683_000 + 500 * math.sin(turn), 6_305_000 + 500 * math.cos(turn), 860)
+        for name, turn in zip(names, np.linspace(0, 5, 100))
+    }
+    survey = Survey(sample_job.CRS, marks)
+    rows = survey.observe(traverse_setups(names), faces=(1,))
+    spoil(spoil(rows, "S50", "S51", "slope_distance", 9), "S51", "S50", "slope_distance", 9)
+
+    outcome = run("traverse", **parameters_of(write, survey, rows, [*names[:2], *names[-2:]]))
+
+    assert ("S50", "S51") in suspects(outcome)
+
+
+def test_a_height_misclose_that_any_leg_could_hold_accuses_none(run, write):
+    survey = site()
+    rows = survey.observe(traverse_setups(LINK))
+    spoil(spoil(rows, "T2", "T3", "target_height", 0.3), "T3", "T2", "target_height", -0.3)
+
+    outcome = run("traverse", **parameters_of(write, survey, rows, KNOWN))
+
+    assert "Nothing shows which leg holds the height misclose" in outcome.warnings
+    assert not suspects(outcome)
+
+
 def test_a_moved_control_mark_is_named(run, write):
     survey = site(**NOISE)
     rows = survey.observe(traverse_setups(LINK))

@@ -170,9 +170,11 @@ def _fit_notes(fit: Fit, testing: Testing, has_blunders: bool) -> Iterator[Note]
         return
     low, high = variance_limits(fit.degrees_of_freedom, testing.confidence)
     if factor > high and not has_blunders:
+        worst = equations.observations[np.nan_to_num(abs(fit.standardised)).argmax()]
         yield warning(
             f"The observations fit {factor**0.5:.2g} times worse than their standard deviations "
-            "say, and no one blunder stands out. Check those standard deviations, and the control."
+            f"say, and no one blunder stands out, though {worst.title} fits worst. Check those "
+            "standard deviations, and the control."
         )
     elif factor < low:
         yield Note(

@@ -15,6 +15,7 @@ from typing import NamedTuple
 import numpy as np
 
 from survey_tools.core.adjustment.equations import Equations
+from survey_tools.core.adjustment.network import LENGTHS
 from survey_tools.core.adjustment.solving import Explanation, Fit, Misfit, solve
 from survey_tools.core.adjustment.starting import starting_coordinates
 from survey_tools.core.adjustment.statistics import critical_drop, critical_value, variance_limits
@@ -25,7 +26,7 @@ from survey_tools.core.progress import Progress, stage, tracked, unwatched
 
 MOST_BLUNDERS = 25
 # Suspects are sought around this many of the worst observations.
-_MOST_EXAMINED = 60
+_MOST_EXAMINED = 40
 _LOOK_AHEAD = 4
 # A rival that leaves less than this more of the sum of squares (three sigma) cannot be ruled out.
 _RIVALRY = 9.0
@@ -169,7 +170,9 @@ class _Search:
             return _ranked(self._tried(self._suspects(misfits) if is_small else [], progress))
         squares, freedom = fit.misfit(self._part)
         verdicts = []
-        for suspect in tracked(self._suspects(fit.standardised), stage(progress, 0, 0.5)):
+        for suspect in tracked(
+            self._suspects(fit.standardised, _pull_of_lines(fit)), stage(progress, 0, 0.5)
+        ):
             found = fit.explain(suspect.effects(fit) * self._part[:, None])
             if found.rank:
                 left = Misfit(squares - found.drop, freedom - found.rank)
@@ -177,17 +180,21 @@ class _Search:
         verdicts = _ranked(verdicts)
         if not (is_small and verdicts and verdicts[0].found.drop > _GROSS):
             return verdicts
-        leaders = [each.suspect for each in verdicts[:_MOST_TRIED]]
-        tried = self._tried(leaders, stage(progress, 0.5, 1))
+        ranked = [each.suspect for each in verdicts]
+        tried = self._tried(ranked[:_MOST_TRIED], stage(progress, 0.5, 0.6))
+        if all(each.remainder > _GROSS for each in tried):
+            tried += self._tried(ranked[_MOST_TRIED:_MOST_EXAMINED], stage(progress, 0.6, 1))
         retried = [each.suspect for each in tried]
         return _ranked([*tried, *(each for each in verdicts if each.suspect not in retried)])
 
-    def _suspects(self, misfits: Array) -> list[Suspect]:
-        sizes = np.nan_to_num(abs(misfits), nan=-1)
-        ranked = np.flatnonzero(self._part)[np.argsort(-sizes[self._part])]
-        worst = [row for row in ranked[:_MOST_EXAMINED].tolist() if sizes[row] >= 0]
+    def _suspects(self, *misfits: Array) -> list[Suspect]:
+        """Return the suspects around the worst observations by each measure. NaN rules one out."""
+        worst: list[int] = []
+        for misfit in misfits:
+            rows = np.flatnonzero(self._part & ~np.isnan(misfit))
+            worst += rows[np.argsort(-abs(misfit[rows]))[:_MOST_EXAMINED]].tolist()
         is_used = self._equations.used(self._left_out)
-        return list(suspects(self._equations, worst, is_used & self._part))
+        return list(suspects(self._equations, list(dict.fromkeys(worst)), is_used & self._part))
 
     def _tried(self, candidates: Sequence[Suspect], progress: Progress) -> list[_Verdict]:
         """Judge suspects by solving without each, which holds however large the blunder."""
@@ -212,6 +219,20 @@ class _Search:
         except SurveyError:
             return False
         return True
+
+
+def _pull_of_lines(fit: Fit) -> Array:
+    """Return, for each distance, how hard all those of its line pull together.
+
+    A line that is wrong both ways agrees with itself, so its own residuals stay small.
+    """
+    equations = fit.equations
+    rows = np.flatnonzero(equations.are(*LENGTHS) & ~np.isnan(fit.standardised))
+    ends = np.sort([equations.at[rows], equations.to[rows]], axis=0)
+    lines = np.unique(ends[0] * len(equations.names) + ends[1], return_inverse=True)[1]
+    pulls = np.full(len(equations.sd), np.nan)
+    pulls[rows] = np.bincount(lines, (fit.weights @ fit.residuals)[rows])[lines]
+    return pulls
 
 
 def _verdict(suspect: Suspect, found: Explanation, left: Misfit) -> _Verdict:

@@ -11,7 +11,7 @@ from scipy.sparse.csgraph import connected_components
 
 from survey_tools.core.adjustment.datum import levelled
 from survey_tools.core.adjustment.equations import Equations
-from survey_tools.core.adjustment.network import ANGULAR, SPATIAL, VERTICAL, Observation
+from survey_tools.core.adjustment.network import ANGULAR, SPATIAL, VERTICAL, Observation, Quantity
 from survey_tools.core.adjustment.sparse_algebra import Factor
 from survey_tools.core.arrays import Array
 from survey_tools.core.errors import SurveyError, counted, listed
@@ -119,4 +119,8 @@ def _position_reason(names: list[str], observations: list[Observation]) -> str:
             f"{names[0]} is on the danger circle through {listed(ties)}, or has too few angles "
             "between them, so it needs a distance or a sight to another mark."
         )
-    return f"{names[0]} has only {titles}, which cannot fix it in every direction."
+    reason = f"{names[0]} has only {titles}, which cannot fix it in every direction."
+    quantities = {each.quantity for each in observations if each.target == names[0]}
+    if len(ties) == 1 and quantities >= {Quantity.DIRECTION, Quantity.DISTANCE}:
+        return f"{reason} Nothing orients the set-up at {ties[0]}."
+    return reason

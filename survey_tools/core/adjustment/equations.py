@@ -29,6 +29,7 @@ from survey_tools.core.adjustment.network import (
 from survey_tools.core.arrays import Array
 from survey_tools.core.errors import SurveyError
 
+MOST_STATIONS = 100_000
 # An observation has a slot for each parameter that it can depend on.
 _AT, _TO, _BACK, _CIRCLE = slice(0, 3), slice(3, 6), slice(6, 8), 8
 _CODES = {quantity: code for code, quantity in enumerate(Quantity)}
@@ -48,9 +49,16 @@ class Equations:
         quantities, at, to, value, sd, back, circle, above_at, above_to, *_ = columns
         listed = {station.name: station for station in network.stations}
         self.names = [name for name in dict.fromkeys((*listed, *at, *to, *back)) if name]
+        if len(self.names) > MOST_STATIONS:
+            raise SurveyError(
+                f"The network has {len(self.names):,} stations, and at most {MOST_STATIONS:,} can "
+                "be adjusted. Divide it, or compute its side shots with 'Radiations'."
+            )
         self.stations = [listed.get(name) or Station(name) for name in self.names]
         index = {name: number for number, name in enumerate(self.names)} | {"": -1}
-        self.at, self.to, self.back = (np.array([index[n] for n in end]) for end in (at, to, back))
+        self.at, self.to, self.back = (
+            np.array([index[name] for name in end], np.int64) for end in (at, to, back)
+        )
         self._codes = np.array([_CODES[quantity] for quantity in quantities])
         self.is_angular = self.are(*ANGULAR)
         self.is_spatial = bool(self.are(*SPATIAL).any())
@@ -61,7 +69,9 @@ class Equations:
         self._refuse_unusable()
 
         self.directions = np.flatnonzero(self.are(Quantity.DIRECTION))
-        keys = np.array(circle)[self.directions] * len(self.names) + self.at[self.directions]
+        keys = (
+            np.array(circle, np.int64)[self.directions] * len(self.names) + self.at[self.directions]
+        )
         self.circle = np.unique(keys, return_inverse=True)[1]
         """The number of each direction's circle."""
         self.coordinate_count = 3 * len(self.names)

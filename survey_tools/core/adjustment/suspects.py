@@ -90,20 +90,26 @@ class Suspect:
 
 
 class _WrongObservation(Suspect):
-    """One observation, or all the distances of one line, by the same amount."""
+    """One observation, or all those of one kind along a line, by the same amount."""
 
     def __init__(self, equations: Equations, rows: Sequence[int], is_angle: bool = False) -> None:
         super().__init__(equations)
         self.rows = tuple(rows)
         self._observation = equations.observations[rows[0]]
         self._is_angle = is_angle
+        # A rise that is too large one way is too small the other.
+        is_rise = self._observation.quantity is Quantity.HEIGHT_DIFFERENCE
+        is_reversed = equations.at[list(rows)] != equations.at[rows[0]]
+        self._senses = np.where(is_rise & is_reversed, -1.0, 1.0)
 
     def effects(self, fit: Fit) -> Array:
-        return 1.0 - self._equations.used(self.rows)[:, None]
+        effects = np.zeros((len(fit.residuals), 1))
+        effects[self.rows, 0] = self._senses
+        return effects
 
     def trial(self, left_out: Sequence[int], part: Array) -> Trial:
         fit, rows = _solved(self._equations, (*left_out, *self.rows)), list(self.rows)
-        errors, sds = -fit.residuals[rows], self._equations.sd[rows]
+        errors, sds = -fit.residuals[rows] * self._senses, self._equations.sd[rows]
         first = np.array(rows[:1])
         variance = propagated(fit.design, fit.covariance, first, first)[0] + sds[0] ** 2
         found = Explanation(errors.mean(keepdims=True), math.sqrt(variance), math.inf, 1)
@@ -123,7 +129,8 @@ class _WrongObservation(Suspect):
             return Cause(title, amount, slip, self.rows, each.station)
         words = ("long", "short") if each.quantity in LENGTHS else ("large", "small")
         amount = f"{slips.length_in_words(size)} too {words[int(size < 0)]}"
-        slip = _length_slip(each, size, sd)
+        # One wrong target height cannot spoil both ways of a line.
+        slip = _length_slip(each, size, sd) if self._senses.min() > 0 else ""
         if each.target:
             return Cause(each.title, amount, slip, self.rows, line=(each.station, each.target))
         return Cause(each.title, amount, slip, self.rows, each.station)
@@ -264,7 +271,7 @@ def suspects(equations: Equations, rows: Sequence[int], is_used: Array) -> Itera
     rows = [row for row in rows if is_checked[row]]
     for key in dict.fromkeys(_group(equations.observations[row]) for row in rows):
         yield from _of_group(equations, groups[key], set(rows))
-    yield from _wrong_targets(equations, groups, rows)
+    yield from _of_sights(equations, groups, rows)
     ends = {end[row] for end in (equations.at, equations.to, equations.back) for row in rows}
     is_fixed = equations.coordinates(equations.is_fixed)
     involved = {
@@ -301,19 +308,25 @@ def _of_group(equations: Equations, group: list[int], wanted: set[int]) -> Itera
         yield _WrongInstrumentHeight(equations, group)
 
 
-def _wrong_targets(
+def _of_sights(
     equations: Equations, groups: Mapping[object, list[int]], rows: Sequence[int]
 ) -> Iterator[Suspect]:
-    """Yield each sight that has one direction and one distance, of which either is among `rows`."""
+    """Yield the faults of a whole sight, and of a line's rise both ways, that involve `rows`."""
     observations = equations.observations
-    sights: dict[tuple[str, str], list[int]] = {observations[row][1:3]: [] for row in rows}
+    lines = {frozenset(observations[row].ends) for row in rows}
+    along = defaultdict(list)
     for row in sorted(chain.from_iterable(groups.values())):
-        sights.get(observations[row][1:3], []).append(row)
-    for own in sights.values():
-        directions = [row for row in own if observations[row].quantity is Quantity.DIRECTION]
-        distances = [row for row in own if observations[row].quantity is Quantity.DISTANCE]
-        if len(directions) == len(distances) == 1:
-            yield _WrongTarget(equations, directions[0], distances[0])
+        if frozenset(observations[row].ends) in lines:
+            along[observations[row][:3]].append(row)
+    for (quantity, station, target), own in along.items():
+        if quantity is Quantity.DIRECTION:
+            distances = along.get((Quantity.DISTANCE, station, target), ())
+            if len(own) == len(distances) == 1:
+                yield _WrongTarget(equations, own[0], distances[0])
+        elif quantity is Quantity.HEIGHT_DIFFERENCE:
+            back = along.get((quantity, target, station))
+            if back and own[0] < back[0]:
+                yield _WrongObservation(equations, own + back)
 
 
 def _solved(equations: Equations, left_out: Sequence[int]) -> Fit:
@@ -349,7 +362,7 @@ def _is_trigonometric(observation: Observation) -> bool:
 def _length_slip(observation: Observation, size: float, sd: float) -> str:
     if _is_trigonometric(observation):
         right = (observation.booked or 0.0) + size
-        if abs(right) < 6:
+        if -0.01 < right < 6 and abs(size) > 0.025:
             return f"a wrong target height: {observation.booked:.3f} for about {right:.2f}"
     elif observation.quantity in LENGTHS:
         booked = observation.booked or observation.value

@@ -8,11 +8,14 @@ from __future__ import annotations
 
 import math
 import re
+from collections import defaultdict
 from collections.abc import Sequence
 from pathlib import Path
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
+from scipy import sparse
+from scipy.sparse.csgraph import connected_components
 
 from survey_tools.core.adjustment import (
     Gathering,
@@ -26,7 +29,6 @@ from survey_tools.core.adjustment import (
 )
 from survey_tools.core.adjustment.network import COORDINATES, DIFFERENCES, SPATIAL, VERTICAL
 from survey_tools.core.angles import GON, SECOND
-from survey_tools.core.arrays import Array
 from survey_tools.core.errors import SurveyError, counted, listed, located, quoted
 from survey_tools.core.findings import Note, warning
 from survey_tools.core.progress import Progress, tracked, unwatched
@@ -35,6 +37,7 @@ from survey_tools.formats.text import FilePath, parse_number, read_bytes
 from survey_tools.formats.xml_tree import Element, parse_xml, root_tag
 
 ROOT_TAGS = ("gama-local", "gama-xml")
+MOST_CORRELATED = 1000
 _AXES = ("ne", "sw", "es", "wn", "en", "nw", "se", "ws")
 # The axis of ours that each of Gama's letters runs along, and its sign.
 _COMPASS = {"e": (0, 1), "w": (0, -1), "n": (1, 1), "s": (1, -1)}
@@ -204,10 +207,8 @@ class _Reader:
             if element.tag != "cov-mat":
                 readings += self._readings(element, cluster, circle)
         matrix = cluster.child("cov-mat")
-        if matrix:
-            units = np.array([each.unit for each in readings])
-            covariance = _band_matrix(matrix, len(units)) * np.outer(units, units)
-            self._gathered.add_correlated([each.observation for each in readings], covariance)
+        if matrix and readings:
+            self._add_correlated(readings, matrix)
             return
         for observation, _ in readings:
             if math.isnan(observation.sd):
@@ -216,6 +217,22 @@ class _Reader:
                     "'stdev', a default in <points-observations>, or a <cov-mat>."
                 )
             self._gathered.observations.append(observation)
+
+    def _add_correlated(self, readings: Sequence[_Reading], element: Element) -> None:
+        """Add each group that the matrix ties together by itself, which keeps the weights sparse."""
+        covariance = _band_matrix(element, len(readings))
+        groups = defaultdict(list)
+        for row, group in enumerate(connected_components(covariance, directed=False)[1]):
+            groups[group].append(row)
+        for rows in groups.values():
+            if len(rows) > MOST_CORRELATED:
+                raise SurveyError(
+                    f"{element.place}: <cov-mat> correlates {len(rows):,} observations, and at most "
+                    f"{MOST_CORRELATED:,} can be. Divide them among several."
+                )
+            units = np.array([readings[row].unit for row in rows])
+            block = covariance[rows][:, rows].toarray() * np.outer(units, units)
+            self._gathered.add_correlated([readings[row].observation for row in rows], block)
 
     def _readings(self, element: Element, cluster: Element, circle: int) -> list[_Reading]:
         if element.tag in _ANGLES or element.tag in _LENGTHS:
@@ -341,7 +358,7 @@ def _angle(element: Element) -> tuple[float, float]:
     return -angle if parts[1] == "-" else angle, SECOND
 
 
-def _band_matrix(element: Element, size: int) -> Array:
+def _band_matrix(element: Element, size: int) -> Any:
     """Return a symmetric matrix from its upper band, written by rows."""
     band = min(max(int(element.required_number("band")), 0), size)
     with located(element.place):
@@ -352,8 +369,7 @@ def _band_matrix(element: Element, size: int) -> Array:
             f'{element.place}: for {counted(size, "observation")}, <cov-mat> needs dim="{size}" '
             f"and, with its band of {band}, {counted(sum(widths), 'number')}. It has {len(values)}."
         )
-    upper, start = np.zeros((size, size)), 0
-    for row, width in enumerate(widths):
-        upper[row, row : row + width] = values[start : start + width]
-        start += width
-    return upper + np.triu(upper, 1).T
+    rows = np.repeat(np.arange(size), widths)
+    columns = rows + np.concatenate([np.arange(width) for width in widths])
+    upper = sparse.csr_matrix((values, (rows, columns)), (size, size))
+    return upper + sparse.triu(upper, 1).T

@@ -148,7 +148,7 @@ def _required(row: Row, column: str, unit: float) -> float:
 
 
 def _covariance(row: Row, axes: _Axes, size: int, unit: float) -> Array:
-    covariance = np.zeros((size, size))
+    covariance, lacking = np.zeros((size, size)), []
     for first, second in zip(*np.triu_indices(size)):
         column = f"cov_{axes.letters[first]}{axes.letters[second]}"
         value = row.number(column)
@@ -159,4 +159,10 @@ def _covariance(row: Row, axes: _Axes, size: int, unit: float) -> Array:
             if sd is None:
                 raise row.error(f"the baseline needs {column} or {axes.sds[first].name}.")
             covariance[first, first] = sd * abs(sd)
+        else:
+            lacking.append(column)
+    if lacking and np.triu(covariance, 1).any():
+        raise row.error(
+            f"the covariance lacks {listed(lacking)}. Give it whole, or only its diagonal."
+        )
     return covariance
