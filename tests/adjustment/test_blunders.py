@@ -153,6 +153,7 @@ def test_ground_distances_taken_for_grid_are_named(run, write):
     outcome = run("adjustnetwork", **parameters)
 
     assert "ppm too long (likely ground distances taken for grid" in outcome.warnings
+    assert "no scale factor is applied" in outcome.warnings
 
 
 def test_hopeful_weights_condemn_no_observation(run, write, survey):

@@ -51,6 +51,7 @@ def test_long_baselines_give_the_truth_on_the_grid(run, far_control):
     outcome = run("adjustnetwork", BASELINES=table, **far_control)
 
     assert outcome["DEGREES_OF_FREEDOM"] == 3
+    assert not outcome.warnings
     for name, truth in FAR.items():
         assert coordinates(outcome.named("STATIONS")[name]) == near(truth, 1e-4)
 
@@ -81,6 +82,7 @@ def test_baselines_carry_the_control_to_a_book_that_names_none_of_it(run, write)
 
     for name in (*KNOWN, *NEW):
         assert coordinates(outcome.named("STATIONS")[name]) == near(TRUTH[name], 2e-4)
+    assert "miss the slope of the geoid" in outcome.warnings
 
 
 def test_differences_on_a_local_grid_are_meaned_by_their_weights(run, write):

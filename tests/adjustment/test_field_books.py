@@ -241,6 +241,19 @@ def test_plan_or_heights_can_be_adjusted_alone(run, write, dimensions, freedom):
     assert coordinates(outcome.named("STATIONS")["T3"])[axis] == near(TRUTH["T3"][axis], 1e-4)
 
 
+def test_a_plan_alone_is_still_reduced_at_each_lines_own_height(run, write):
+    truth = {name: (east, north, 30 * (up - 850)) for name, (east, north, up) in TRUTH.items()}
+    survey = survey_of(truth)
+
+    outcome = run(
+        "adjustnetwork",
+        **on_grid(write, survey.observe(SETUPS), survey.control(KNOWN)),
+        DIMENSIONS=1,
+    )
+
+    assert coordinates(outcome.named("STATIONS")["T3"])[:2] == near(truth["T3"][:2], 1e-4)
+
+
 def test_a_grid_in_feet_keeps_its_unit(run, write):
     foot = 1200 / 3937
     truth = {name: (e + 1_317_000, n - 5_655_000, h) for name, (e, n, h) in TRUTH.items()}

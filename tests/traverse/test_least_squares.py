@@ -2,7 +2,7 @@
 
 import math
 import random
-from itertools import combinations, islice
+from itertools import combinations, count, islice
 
 import numpy as np
 import pytest
@@ -15,6 +15,7 @@ from tests.traverse import links
 from tests.traverse.jobs import KNOWN, LINK, SIDE_SHOTS, assert_true, parameters_of, route_of, site
 
 NOISE = {"sd_direction": 3, "sd_distance": 0.001, "sd_centring": 0.001}
+RUNS = 50
 FREE = sample_job.TRUTH | {"FS": (683040.0, 6305120.0, 863.0)}
 
 
@@ -175,6 +176,13 @@ def test_a_height_misclose_that_any_leg_could_hold_accuses_none(run, write):
     assert not suspects(outcome)
 
 
+def test_map_grid_coordinates_with_no_crs_draw_a_warning(run, write):
+    survey = site()
+    parameters = parameters_of(write, survey, survey.observe(traverse_setups(LINK)), KNOWN)
+
+    assert "no scale factor is applied" in run("traverse", **parameters | {"CRS": None}).warnings
+
+
 def test_a_moved_control_mark_is_named(run, write):
     survey = site(**NOISE)
     rows = survey.observe(traverse_setups(LINK))
@@ -266,23 +274,36 @@ def has_three_parallel_legs(survey):
     )
 
 
+def with_a_blunder(survey, kind):
+    """Return a traverse with a blunder of 2' or 0.2 m, and the station or the leg that holds it."""
+    chance, rows = random.Random(-survey.seed), links.book_of(survey)
+    sign, at = chance.choice((1, -1)), chance.randrange(1, 10 if kind == "angle" else 9)
+    leg = links.CHAIN[at], links.CHAIN[at + 1]
+    if kind == "angle":
+        spoil(rows, *leg, "hz_deg", sign * 2 / 60)
+    else:
+        for line in (leg, leg[::-1]) if kind == "both ways" else [chance.sample(leg, 2)]:
+            spoil(rows, *line, "slope_distance", sign * 0.2)
+    traverse = links.computed(survey, rows, TraverseMethod(survey.seed % 4))
+    return traverse, leg[0] if kind == "angle" else leg
+
+
 @pytest.mark.parametrize("kind", ["angle", "one sight", "both ways"])
 def test_a_blunder_is_among_two_suspects(kind):
-    surveys = map(links.link, range(1000))
+    surveys = map(links.link, count())
     if kind == "both ways":
         surveys = (each for each in surveys if not has_three_parallel_legs(each))
     found = []
-    for survey in islice(surveys, 50):
-        chance, rows = random.Random(-survey.seed), links.book_of(survey)
-        sign, at = chance.choice((1, -1)), chance.randrange(1, 10 if kind == "angle" else 9)
-        leg = links.CHAIN[at], links.CHAIN[at + 1]
-        if kind == "angle":
-            spoil(rows, *leg, "hz_deg", sign * 2 / 60)
-        else:
-            for line in (leg, leg[::-1]) if kind == "both ways" else [chance.sample(leg, 2)]:
-                spoil(rows, *line, "slope_distance", sign * 0.2)
-
-        named = links.suspects_of(links.computed(survey, rows, TraverseMethod(survey.seed % 4)))
-        found.append(len(named) <= 2 and (leg[0] if kind == "angle" else leg) in named)
+    for survey in islice(surveys, RUNS):
+        traverse, culprit = with_a_blunder(survey, kind)
+        named = links.suspects_of(traverse)
+        found.append(len(named) <= 2 and culprit in named)
 
     assert np.mean(found) >= 0.95
+
+
+def test_a_wrong_leg_is_named_even_among_three_parallel_ones():
+    for survey in islice(filter(has_three_parallel_legs, map(links.link, count())), 15):
+        traverse, leg = with_a_blunder(survey, "both ways")
+
+        assert "-".join(leg) in traverse.blunders[0].sentence

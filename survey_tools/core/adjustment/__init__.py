@@ -22,6 +22,7 @@ from survey_tools.core.adjustment.results import AdjustedLine, AdjustedStation, 
 from survey_tools.core.adjustment.settling import adjust_survey, blunders_of_survey
 from survey_tools.core.adjustment.sights import Weighting
 from survey_tools.core.adjustment.survey import Dimensions, HeldBearing, Survey
+from survey_tools.core.adjustment.suspects import Cause
 
 __all__ = [
     "AdjustedLine",
@@ -29,6 +30,7 @@ __all__ = [
     "Adjustment",
     "Baseline",
     "Blunder",
+    "Cause",
     "Dimensions",
     "FreeStations",
     "Gathering",

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -12,8 +12,10 @@ from survey_tools.core.adjustment.network import DIFFERENCES, Observation, Quant
 from survey_tools.core.arrays import Array, array_of, keeping_shape
 from survey_tools.core.errors import SurveyError
 from survey_tools.core.fieldbook import Site
+from survey_tools.core.findings import Note, warning
 from survey_tools.core.geodesy import Ellipsoid, Grid
 from survey_tools.core.marks import Mark
+from survey_tools.core.units import MILLIMETRE
 
 
 class Levelled(NamedTuple):
@@ -53,6 +55,31 @@ class Baseline(NamedTuple):
             Observation(quantity, self.station, self.target, value, math.nan, place=self.place)
             for quantity, value in zip(DIFFERENCES, self.vector)
         ]
+
+
+def level_notes(levels: Sequence[Levelled], sd_of_kilometre: float, site: Site) -> Iterator[Note]:
+    """Say what is assumed of levelling."""
+    if any(each.sd is None for each in levels):
+        yield Note(f"Levelling is weighted by {sd_of_kilometre / MILLIMETRE:g} mm × √km.")
+    if levels and site.heights.ellipsoidal:
+        yield warning(
+            "Levelling follows the geoid, but its differences are taken as ellipsoidal, as the "
+            "job's heights are. They are out by the change in N along each."
+        )
+
+
+def baseline_notes(
+    baselines: Sequence[Baseline], marks: Mapping[str, Mark], site: Site
+) -> Iterator[Note]:
+    """Warn if baselines give heights above a geoid whose slope is not known."""
+    ends = [marks[name] for each in baselines if each.is_geocentric for name in each[:2]]
+    if not ends or site.grid is None or site.heights.ellipsoidal:
+        return
+    if not site.heights.separations(site.grid, ends).is_local.all():
+        yield warning(
+            "N is not known at each end of every baseline, so their height differences miss the "
+            "slope of the geoid, often some centimetres in a kilometre. Give a geoid file."
+        )
 
 
 def on_grid(baselines: Sequence[Baseline], marks: Mapping[str, Mark], site: Site) -> list[Baseline]:

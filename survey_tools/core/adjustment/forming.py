@@ -9,7 +9,7 @@ from dataclasses import replace
 from itertools import islice
 from statistics import fmean
 
-from survey_tools.core.adjustment.differences import on_grid
+from survey_tools.core.adjustment.differences import baseline_notes, level_notes, on_grid
 from survey_tools.core.adjustment.equations import Equations
 from survey_tools.core.adjustment.holding import Holding, held
 from survey_tools.core.adjustment.network import (
@@ -106,6 +106,10 @@ class Former:
             yield Note(
                 f"Nothing joins {listed(self._without_height)} to a known height, so none is given."
             )
+        if self._sights:
+            yield survey.weighting.note
+        yield from level_notes(survey.levels, survey.weighting.levelling, self._site)
+        yield from baseline_notes(survey.baselines, marks, self._site)
         sighted = {name for each in self._sights for name in (each.station, each.target)}
         sighted |= {name for each in survey.baselines if each.is_geocentric for name in each[:2]}
         if sighted:

@@ -12,6 +12,7 @@ from survey_tools.core.adjustment.adjusting import adjust
 from survey_tools.core.adjustment.loci import Circle, Ray, crossings
 from survey_tools.core.adjustment.network import Network, Observation, Quantity, Role, Station
 from survey_tools.core.adjustment.results import AdjustedLine, AdjustedStation
+from survey_tools.core.adjustment.sights import Weighting
 from survey_tools.core.angles import SECOND, format_angle
 from survey_tools.core.errors import SurveyError
 from survey_tools.core.findings import Note, warning
@@ -101,7 +102,11 @@ def intersect(
         tuple(line._replace(end=point) for line in adjustment.lines if not line.end.control),
         cut,
         (found[1].imag, found[1].real) if len(found) == 2 else None,
-        (*notes, Note("Two measurements fix a point, and nothing checks them.")),
+        (
+            *notes,
+            Note("Two measurements fix a point, and nothing checks them."),
+            Weighting(precision).note,
+        ),
     )
 
 

@@ -18,10 +18,11 @@ from survey_tools.core.adjustment.network import Gathering, Observation, Quantit
 from survey_tools.core.angles import SECOND, wrap_360
 from survey_tools.core.fieldbook import Mean, ReducedSight
 from survey_tools.core.fieldbook.reduction import REFRACTION_DOUBT
+from survey_tools.core.findings import Note
 from survey_tools.core.geodesy.ellipsoid import MEAN_EARTH_RADIUS
 from survey_tools.core.marks import Mark
 from survey_tools.core.precision import Precision
-from survey_tools.core.units import PPM
+from survey_tools.core.units import MILLIMETRE, PPM
 
 # The work grows with the square of this, and among so many sights the correlation matters little.
 MOST_CORRELATED = 120
@@ -47,6 +48,17 @@ class Weighting:
         """Return that of a mean distance. The air's share is the same in every round."""
         constant = self.precision.distance / math.sqrt(max(mean.readings, 1))
         return max(constant + self.precision.ppm * PPM * mean.value, _FINEST)
+
+    @property
+    def note(self) -> Note:
+        """How sights are weighted."""
+        precision, height = self.precision, self.tripod_height
+        heights = "" if height is None else f", with {height / MILLIMETRE:g} mm in tripod heights"
+        return Note(
+            f'Sights are weighted by {precision.direction_sec:g}" on a pointing, '
+            f"{precision.distance / MILLIMETRE:g} mm + {precision.ppm:g} ppm on a distance, "
+            f"and {precision.centring / MILLIMETRE:g} mm in centring{heights}."
+        )
 
     @property
     def of_tripod(self) -> tuple[float, float, float]:

@@ -164,6 +164,13 @@ def reduction_notes(sights: Sequence[Sight], marks: Sequence[Mark], site: Site) 
 
 
 def _grid_notes(marks: Sequence[Mark], site: Site) -> list[Note]:
+    if site.grid is None and any(map(_looks_like_a_map_grid, marks)):
+        return [
+            warning(
+                "The coordinates look like those of a map grid, but with no CRS the job is on a "
+                "local plane and no scale factor is applied. If they are MGA or UTM, give the CRS."
+            )
+        ]
     if site.grid is None:
         return [Note("With no CRS, the job is on a local plane: distances are ground distances.")]
     named = {mark.name: mark for mark in (*site.geoid_marks, *marks)}
@@ -179,6 +186,10 @@ def _grid_notes(marks: Sequence[Mark], site: Site) -> list[Note]:
             else "No xi and eta were given, so the deflection of the vertical is not applied."
         ),
     ]
+
+
+def _looks_like_a_map_grid(mark: Mark) -> bool:
+    return 100_000 < mark.easting < 900_000 and mark.northing > 1_000_000
 
 
 def _missing_height_notes(marks: Sequence[Mark], site: Site) -> list[Note]:

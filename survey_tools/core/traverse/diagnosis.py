@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
-from survey_tools.core.adjustment import Blunder, Dimensions, blunders_of_survey
+from survey_tools.core.adjustment import Blunder, Cause, Dimensions, blunders_of_survey
 from survey_tools.core.errors import CancelledError, SurveyError
 from survey_tools.core.findings import Note, none_failed, warning
 from survey_tools.core.progress import Progress, stage
@@ -73,8 +73,14 @@ def _search(
         return []
 
 
+def _on_the_map(blunder: Blunder) -> list[Cause]:
+    """Return the two likeliest causes that lie at a station or on a line, if a leading one does."""
+    local = [each for each in (*blunder.causes, *blunder.others) if each.station or each.line]
+    return local[:2] if any(each in blunder.causes for each in local) else []
+
+
 def _located(blunders: Sequence[Blunder], working: Working, notes: Sequence[Note]) -> Diagnosis:
-    causes = [cause for blunder in blunders for cause in blunder.causes]
+    causes = [cause for blunder in blunders for cause in _on_the_map(blunder)]
     lines = {frozenset(cause.line) for cause in causes if cause.line}
     legs = lines.intersection(map(frozenset, working.route.legs))
     stations = {cause.station for cause in causes if cause.station}
