@@ -11,6 +11,7 @@ from typing import Any
 from survey_tools import __version__
 from survey_tools.core.findings import Check, Note
 from survey_tools.core.units import FOOT, US_SURVEY_FOOT
+from survey_tools.core.units import unit_symbol as unit_symbol
 from survey_tools.reports.fields import Field, Kind, format_number
 from survey_tools.reports.figures import Figure
 
@@ -176,18 +177,13 @@ class Page:
             return self.length(value, 4 if 0 < abs(value) < 0.001 else 3)
         if check.unit == '"':
             return f'{format_number(value, 1)}"'
-        return f"{value:.4g} {check.unit}".rstrip()
+        return f"{value:{'.4g' if abs(value) < 1000 else '.0f'}} {check.unit}".rstrip()
 
     def _list(self, title: str, style: str, notes: Iterable[Note]) -> None:
         items = "".join(f"<li>{escape(note.text)}</li>" for note in dict.fromkeys(notes))
         if items:
             self.heading(title)
             self._parts.append(f'<ul class="{style}">{items}</ul>')
-
-
-def unit_symbol(unit: float) -> str:
-    """Return the short name of a unit that is `unit` metres long."""
-    return "m" if unit == 1 else "ft" if abs(unit - FOOT) < 1e-4 else "units"
 
 
 def _unit_name(unit: float) -> str:

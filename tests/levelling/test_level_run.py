@@ -326,3 +326,19 @@ def test_height_differences_feed_the_network_adjustment(run, reduce, write, book
 
     heights = [adjusted.named("STATIONS")[name]["height"] for name in "BC"]
     assert heights == near([10.345 + 0.004 * shares[0], 10.033 + 0.004 * shares[1]], 1e-6)
+
+
+@pytest.mark.parametrize("suffix", ["shp", "gpkg", "csv"])
+def test_tables_saved_to_a_file_open_there_and_feed_the_adjustment(
+    run, reduce, write, tmp_path, suffix
+):
+    paths = {key: tmp_path / f"{key}.{suffix}" for key in ("OUTPUT", "HEIGHT_DIFFERENCES")}
+    levels = reduce(LINE, **paths)
+    control = write("marks.csv", "name,height\nA,10.125\nD,8.930\n")
+
+    adjusted = run(
+        "adjustnetwork", HEIGHT_DIFFERENCES=paths["HEIGHT_DIFFERENCES"], CONTROL_FILE=control
+    )
+
+    assert column(levels, "name") == list("ABCD")
+    assert adjusted.named("STATIONS")["B"]["height"] == near(10.345 + 0.004 / 3, 1e-6)

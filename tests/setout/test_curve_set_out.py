@@ -276,3 +276,9 @@ def test_the_map_labels_the_centre_line_alone(run):
 def test_bad_input_is_refused(run, change, words):
     with refused(*words):
         run("curvesetout", **BOOK | change)
+
+
+def test_a_script_may_give_the_offsets_as_a_list(run):
+    lines = run("curvesetout", **BOOK, OFFSETS=[-3, 4.5]).rows("LINES")
+
+    assert sorted(line["offset"] for line in lines) == [-3, 0, 4.5]

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from contextvars import copy_context
 from enum import Enum
 from html import escape
 from typing import Any, ClassVar
@@ -101,7 +102,8 @@ class SurveyAlgorithm(QgsProcessingAlgorithm):
         feedback: QgsProcessingFeedback,
     ) -> dict[str, Any]:
         try:
-            return self._run(Job(self, parameters, context, feedback))
+            # In a context of its own, so that its unit does not word the next run's messages.
+            return copy_context().run(self._run, Job(self, parameters, context, feedback))
         except SurveyError as error:
             message = str(error)
         # QGIS never frees this exception. Raised in the block above, it would keep the first one,

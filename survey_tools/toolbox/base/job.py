@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from concurrent.futures import ThreadPoolExecutor, wait
 from contextlib import contextmanager
+from contextvars import copy_context
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, TypeVar
 
@@ -21,6 +22,7 @@ from survey_tools import core, formats
 from survey_tools.core.errors import CancelledError, SurveyError
 from survey_tools.core.findings import Check, Note, none_failed
 from survey_tools.core.progress import tracked
+from survey_tools.core.units import MESSAGE_UNIT
 from survey_tools.reports.page import Page
 from survey_tools.toolbox.base.destinations import refuse_overwriting
 from survey_tools.toolbox.base.outlets import Outlet, open_outlet
@@ -111,6 +113,7 @@ class Job:
         self.grid = (
             self.compute(core.geodesy.Grid.of, definition_of(crs), near) if crs.isValid() else None
         )
+        MESSAGE_UNIT.set(self.unit)
         if self.unit != 1:
             self.log(
                 Note(f"Coordinates, heights and lengths are in the unit of {crs.description()}.")
@@ -129,7 +132,7 @@ class Job:
         again on that thread's next run, and QGIS crashes. So whatever may touch pyproj, such as
         a method of `Grid`, goes through here.
         """
-        future = self._worker.submit(function, *args, **kwargs)
+        future = self._worker.submit(copy_context().run, lambda: function(*args, **kwargs))
         while not wait([future], timeout=0.05).done:
             self._stop_if_cancelled()
         return future.result()

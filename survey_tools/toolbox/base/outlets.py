@@ -227,6 +227,9 @@ def open_outlet(
     appends = isinstance(value, QgsProcessingOutputLayerDefinition) and value.useRemapping()
     if appends or _NOT_A_FILE.match(destination):
         return _TableOutlet(job, output, fields, geometry)
+    if geometry == QgsWkbTypes.Type.NoGeometry and destination.lower().endswith(".shp"):
+        # GDAL would write only the .dbf, and nothing would open at the path that was asked for.
+        geometry = QgsWkbTypes.Type.Point
     file = _FileOutlet(job, output, fields, geometry)
     file.stage(destination, staging)
     return file

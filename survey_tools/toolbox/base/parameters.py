@@ -221,6 +221,13 @@ class Text(Parameter[str]):
     def read(self, job: Job) -> str:
         return self._text(job)
 
+    def _text(self, job: Job) -> str:
+        # QGIS reads a script's list, such as of offsets, as no text at all.
+        value = job.parameters.get(self.key)
+        return (
+            ", ".join(map(str, value)) if isinstance(value, (list, tuple)) else super()._text(job)
+        )
+
 
 class _AngleFormatChoice(Choice):
     def read(self, job: Job) -> AngleFormat:
