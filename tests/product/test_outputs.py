@@ -193,3 +193,36 @@ def test_a_sources_alias_carries_over_without_a_warning(copy):
 
     assert output.fields().field("name").alias() == "Mark"
     assert not log.warnings
+
+
+def test_a_local_plane_is_still_one_after_a_geopackage(copy, tmp_path):
+    path = copy(marks(1, None), OUTPUT=str(tmp_path / "local.gpkg"))["OUTPUT"]
+
+    for layer in (path, marks(1, 'WKT:LOCAL_CS["Mine grid",UNIT["metre",1]]')):
+        assert not copy(layer, OUTPUT="TEMPORARY_OUTPUT")["OUTPUT"].crs().isValid()
+    with pytest.raises(QgsProcessingException, match="Old mine is not a map grid"):
+        copy(marks(1, 'WKT:LOCAL_CS["Old mine",UNIT["foot",0.3048]]'))
+
+
+def test_geojson_does_not_turn_a_local_plane_into_wgs84_in_silence(copy, tmp_path):
+    log = Log()
+
+    copy(marks(1, None), log, OUTPUT=str(tmp_path / "local.geojson"))
+
+    assert "will be read as WGS 84" in log.warnings[0]
+
+
+def test_text_named_fid_reaches_a_geopackage(copy, tmp_path):
+    layer = make_layer("Point", [{"wkt": "Point (1 2)", "fid": "lot.7"}])
+
+    (row,) = rows_of(copy(layer, OUTPUT=str(tmp_path / "out.gpkg"))["OUTPUT"])
+
+    assert row["source_fid"] == "lot.7"
+
+
+def test_a_format_that_refuses_the_fields_is_named_by_the_users_path(copy, tmp_path):
+    with pytest.raises(QgsProcessingException) as refusal:
+        copy(marks(1), OUTPUT=str(tmp_path / "out.dxf"))
+
+    assert str(tmp_path / "out.dxf") in str(refusal.value)
+    assert not list(tmp_path.iterdir())

@@ -213,3 +213,21 @@ def test_data_far_from_the_origin_gives_a_warning(run):
     outcome = run("gridtoground", INPUT=points([ORIGIN, ORIGIN + 20_000], ZONE_55), **SITE)
 
     assert "1 feature lies more than 10 km from the origin" in outcome.warnings
+
+
+def test_a_typed_origin_brings_a_false_origin_back_without_naming_the_grid(run):
+    ground = run("gridtoground", INPUT=marks(), **SITE, **FALSE_ORIGIN)["OUTPUT"]
+
+    back = run(
+        "gridtoground",
+        INPUT=ground,
+        **SITE,
+        **FALSE_ORIGIN,
+        ORIGIN_POINT="560000,6305000",
+        DIRECTION=1,
+    )
+
+    assert vertices(back)[:, :2] == near(ORIGIN + OFFSETS, 0.00001)
+    assert back["OUTPUT"].crs().authid() == ZONE_55
+    with pytest.raises(QgsProcessingException, match="which is not what origin P1"):
+        run("gridtoground", INPUT=ground, **SITE, DIRECTION=1)

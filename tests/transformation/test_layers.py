@@ -245,3 +245,27 @@ def test_a_run_that_stops_halfway_leaves_the_earlier_output(run, tmp_path, endin
     assert len(seen) >= 5
     assert len(rows_of(str(path))) == 1
     assert not list(tmp_path.glob(".partial*"))
+
+
+def test_the_name_comes_from_the_chosen_field(moved):
+    row, _ = moved({"name": "Trig Hill", "plan": "SSM 1234"}, NAME_FIELD="plan")
+
+    assert (row["name"], row["old_name"], row["plan"]) == ("SSM 1234", "Trig Hill", "SSM 1234")
+
+
+def test_n_and_an_ellipsoidal_height_change_beside_an_ahd_height(moved):
+    row, _ = moved({"height": 92.8, "n_value": -32.8, "ellipsoidal_height": 60})
+
+    assert (row["height"], row["n_value"], row["ellipsoidal_height"]) == near(
+        (92.8, -32.878, 59.922), 0.0005
+    )
+
+
+def test_a_layer_of_features_with_no_geometry_keeps_them(run):
+    outcome = run(
+        "transformmga",
+        INPUT=make_layer("Point", [{"lot": 7}], "EPSG:28350"),
+        TARGET_CRS="EPSG:7850",
+    )
+
+    assert [(row["lot"], row["easting"]) for row in outcome.rows("OUTPUT")] == [(7, None)]

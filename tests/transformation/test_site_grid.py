@@ -428,3 +428,8 @@ def test_names_stay_text_in_the_report(run):
 
     assert "<b>1" not in outcome.html
     assert "<b>1</b>" in outcome.report
+
+
+def test_a_table_is_not_taken_for_a_layer_to_transform(run):
+    with pytest.raises(QgsProcessingException, match="site_marks is a table with no geometry"):
+        run("applysitegrid", INPUT=SITE_MARKS, SITE_GRID=SITE_GRID_VERSION_1, DIRECTION=1)

@@ -424,7 +424,7 @@ def test_an_ellipsoidal_height_cannot_pass_through_an_agd_grid(run, transform, t
     outcome = run("transformmga", INPUT=marks, TARGET_CRS="EPSG:7855", GRID=grid)
 
     assert [(row["height"], row["n_value"]) for row in outcome.rows("OUTPUT")] == [(900, None)]
-    assert "n_value is left empty" in outcome.warnings
+    assert "Left empty: n_value" in outcome.warnings
 
 
 def test_a_job_across_the_acts_border_takes_the_states_parameters(transform):

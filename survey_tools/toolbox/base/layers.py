@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import re
 from collections.abc import Iterator, Mapping
 from functools import cached_property
 from typing import TYPE_CHECKING, Any
@@ -30,7 +31,7 @@ class Layer:
         self._progress = job.progress
         self._source = source
         self.name: str = source.sourceName()
-        self.crs: QgsCoordinateReferenceSystem = source.sourceCrs()
+        self.crs: QgsCoordinateReferenceSystem = real_crs(source.sourceCrs())
         self.fields = source.fields()
         self.geometry_type = source.wkbType()
 
@@ -100,6 +101,16 @@ def open_layer(job: Job, key: str) -> Layer | None:
     """Open the layer that a parameter names."""
     source = job.algorithm.parameterAsSource(job.parameters, key, job.context)
     return None if source is None else Layer(job, source)
+
+
+def real_crs(crs: QgsCoordinateReferenceSystem) -> QgsCoordinateReferenceSystem:
+    """Return a layer's CRS, or none if it is only a file's way of saying 'a local plane'."""
+    if not crs.isValid() or crs.authid().startswith("EPSG:"):
+        return crs
+    # A GeoPackage with no CRS has the first, which QGIS 3.22 takes for latitude and longitude.
+    is_undefined = crs.description().lower().replace("_", " ").startswith("undefined ")
+    is_local = re.match(r'LOCAL_CS\[.*UNIT\["[^"]*",1[],]', crs.toWkt())
+    return QgsCoordinateReferenceSystem() if is_undefined or is_local else crs
 
 
 def plain_value(value: Any) -> Any:

@@ -8,15 +8,18 @@ from __future__ import annotations
 import math
 import os
 import re
+from collections.abc import Iterator
 from typing import TYPE_CHECKING, Any
 
 from qgis.core import (
+    QgsCoordinateReferenceSystem,
     QgsFeature,
     QgsFeatureSink,
     QgsField,
     QgsFields,
     QgsGeometry,
     QgsProcessingContext,
+    QgsProcessingException,
     QgsProcessingOutputLayerDefinition,
     QgsProcessingUtils,
     QgsWkbTypes,
@@ -24,7 +27,7 @@ from qgis.core import (
 from qgis.PyQt.QtCore import QByteArray, QDataStream, QTemporaryFile
 
 from survey_tools.core.errors import SurveyError, counted
-from survey_tools.core.findings import warning
+from survey_tools.core.findings import Note, warning
 from survey_tools.toolbox.base.destinations import is_temporary, unwrapped
 
 if TYPE_CHECKING:
@@ -51,6 +54,9 @@ class Outlet:
         self._fields = QgsFields()
         for field in map(QgsField, fields):
             field.setAlias("")
+            # A GeoPackage keeps this name for its own numbers, and refuses text under it.
+            if field.name().lower() == "fid" and not field.isNumeric():
+                field.setName("source_fid")
             self._fields.append(field)
         self._geometry = geometry
         self._crs = job.crs
@@ -108,7 +114,10 @@ class _FileOutlet(Outlet):
         self._staged_folder, self._folder = staged.removesuffix(name), path.removesuffix(name)
         destination = QgsProcessingOutputLayerDefinition(staged)
         destination.createOptions = self._definition.createOptions
-        self.open(destination)
+        try:
+            self.open(destination)
+        except QgsProcessingException as error:
+            raise SurveyError(str(error).replace(self._staged_folder, self._folder)) from None
         has_z = QgsWkbTypes.hasZ(self._geometry)
         self._needs_every_z = has_z and self._destination.lower().endswith(_SIMPLE_FORMATS)
         self._without_z = 0
@@ -207,19 +216,28 @@ def _put_zero_for_missing_z(feature: QgsFeature) -> bool:
     return bool(lacking)
 
 
+def _losses(destination: str, geometry: Any, crs: QgsCoordinateReferenceSystem) -> Iterator[Note]:
+    """Warn of what a file's format cannot hold."""
+    name = os.path.basename(destination)
+    if QgsWkbTypes.isCurvedType(geometry) and name.lower().endswith(_SIMPLE_FORMATS):
+        yield warning(
+            f"{name} cannot hold true arcs, so any arc in it is a run of chords. A GeoPackage keeps them."
+        )
+    has_code = crs.authid().startswith("EPSG:") or geometry == QgsWkbTypes.Type.NoGeometry
+    if not has_code and name.lower().endswith((".geojson", ".json")):
+        yield warning(
+            f"{name} can name only a CRS that has an EPSG code, and will be read as WGS 84. "
+            "A GeoPackage keeps any CRS, or none."
+        )
+
+
 def open_outlet(
     job: Job, output: LayerOutput, fields: QgsFields, geometry: Any, staging: Staging
 ) -> Outlet:
     """Open the kind of outlet that suits an output's destination."""
     value = job.parameters[output.key]
     destination = str(unwrapped(value, job.context))
-    if QgsWkbTypes.isCurvedType(geometry) and destination.lower().endswith(_SIMPLE_FORMATS):
-        job.log(
-            warning(
-                f"{os.path.basename(destination)} cannot hold true arcs, so any arc in it is a run "
-                "of chords. A GeoPackage keeps them."
-            )
-        )
+    job.log(*_losses(destination, geometry, job.crs))
     if not destination or is_temporary(destination):
         outlet = Outlet(job, output, fields, geometry)
         outlet.open(value)

@@ -21,6 +21,7 @@ from qgis.PyQt.QtCore import QMetaType, QVariant
 from qgis.PyQt.QtGui import QTransform
 
 from survey_tools.reports.fields import Field, Kind
+from survey_tools.toolbox.base.layers import real_crs
 
 if TYPE_CHECKING:
     from survey_tools.toolbox.base.job import Job
@@ -115,6 +116,8 @@ class WrittenLayer(NamedTuple):
         layer = QgsProcessingUtils.mapLayerFromString(self.destination, context)
         if not isinstance(layer, QgsVectorLayer):
             return
+        if (crs := real_crs(layer.crs())) != layer.crs():
+            layer.setCrs(crs)
         for name, alias in self.aliases.items():
             layer.setFieldAlias(layer.fields().indexOf(name), alias)
         dress_fields(layer, self.output.fields)

@@ -87,7 +87,7 @@ class Batch:
             raise SurveyError(f"{self.place(vertices.owners[error.index])}: {error}") from None
 
 
-def batches_of(layer: Layer, unit: float, most: int = 4000) -> Iterator[Batch]:
+def batches_of(layer: Layer, unit: float, most: int = 2000) -> Iterator[Batch]:
     """Yield a layer's features in their order, about `most` at a time, with progress."""
     stream = layer.stream()
     while True:

@@ -2,9 +2,12 @@
 
 from __future__ import annotations
 
+from functools import partial
+from itertools import repeat
 from typing import TYPE_CHECKING, Any
 
 from survey_tools import core, formats
+from survey_tools.core.errors import listed
 from survey_tools.core.findings import Note, warning
 from survey_tools.reports.transformation.fields import (
     GEOGRAPHIC_FIELDS,
@@ -12,9 +15,14 @@ from survey_tools.reports.transformation.fields import (
     SHIFT_FIELDS,
     ZONE_FIELD,
 )
-from survey_tools.toolbox.transformation.point_table import PointTable, plain_list
+from survey_tools.toolbox.transformation.point_table import (
+    ELLIPSOIDAL_HEIGHTS,
+    PointTable,
+    plain_list,
+)
 
 if TYPE_CHECKING:
+    from survey_tools.formats.table.columns import Heading
     from survey_tools.toolbox.base.job import Job
     from survey_tools.toolbox.transformation.batches import Batch
 
@@ -46,7 +54,7 @@ def fill_datum_table(
     if source.zone and source.zone != target.zone:
         _put_zone(table, source.zone, target.zone)
     if change.steps:
-        _shift_n_values(job, change, table)
+        _shift_above_ellipsoid(job, change, table)
 
 
 def _geographic_columns() -> tuple[formats.table.Column, formats.table.Column]:
@@ -64,38 +72,39 @@ def _put_latitude_and_longitude(table: PointTable) -> None:
 def _put_zone(table: PointTable, old: int, new: int | None) -> None:
     headings = table.headings(formats.table.Column("zone"))
     # A planning zone has the same heading.
-    stale = [
-        each for each in headings if table.holds(each, lambda batch: [old] * len(batch.features), 0)
-    ]
+    stale = [each for each in headings if table.holds(each, repeat(old), 0)]
     if stale:
         table.make(ZONE_FIELD, lambda batch, moved: [new] * len(batch.features))
         table.drop_unless_dated(stale)
 
 
-def _shift_n_values(
+def _shift_above_ellipsoid(
     job: Job, change: core.transformation.DatumTransformation, table: PointTable
 ) -> None:
-    """Change N as ellipsoidal heights change, since the ground and the geoid stay where they are."""
-    for heading in table.headings(formats.marks.GEOID_COLUMNS[0])[:1]:
-        # 'Separation' alone may be that of two pipes.
-        if heading.text.lower() == "separation":
-            return
-
-        def n_values(batch: Batch, moved: Any, heading: Any = heading) -> list[Any]:
-            rises = batch.at_features(moved.shift_up) / (heading.length_unit or 1)
-            return plain_list(table.numbers(batch, heading) + rises)
-
-        table.rewrite(heading, n_values)
-        if change.carries_heights:
-            job.log(
-                Note(
-                    f"N in {heading.text} takes the change of datum, as an ellipsoidal height does."
-                )
+    """Change N, and an ellipsoidal height beside an AHD one: the ellipsoid moves and nothing else."""
+    first, *others = ELLIPSOIDAL_HEIGHTS
+    columns = formats.marks.GEOID_COLUMNS[0], formats.table.Column(first, tuple(others))
+    # 'Separation' alone may be that of two pipes.
+    headings = [
+        each
+        for column in columns
+        for each in table.headings(column)
+        if each.text.lower() != "separation"
+    ]
+    for heading in headings:
+        table.rewrite(heading, partial(_raised, table, heading))
+    names = listed(each.text for each in headings)
+    if names and change.carries_heights:
+        job.log(Note(f"Changed with the datum, since the ellipsoid is another one: {names}."))
+    elif names:
+        job.log(
+            warning(
+                f"Left empty: {names}. Heights above the ellipsoid differ by tens of metres between "
+                "AGD and GDA, and the national grids do not give the change. Take N from a geoid file."
             )
-        else:
-            job.log(
-                warning(
-                    f"{heading.text} is left empty: N differs by tens of metres between AGD and GDA, "
-                    "and the national grids do not give the change. Take N from a geoid file."
-                )
-            )
+        )
+
+
+def _raised(table: PointTable, heading: Heading, batch: Batch, moved: Any) -> list[Any]:
+    rises = batch.at_features(moved.shift_up) / (heading.length_unit or 1)
+    return plain_list(table.numbers(batch, heading) + rises)

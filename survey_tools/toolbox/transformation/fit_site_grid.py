@@ -11,7 +11,6 @@ from survey_tools.reports.transformation.report import fill_fit_report
 from survey_tools.reports.transformation.vectors import vectors_of
 from survey_tools.toolbox.base.algorithm import Group, SurveyAlgorithm
 from survey_tools.toolbox.base.job import Job, definition_of
-from survey_tools.toolbox.base.layers import Layer
 from survey_tools.toolbox.base.outputs import PASSED, REPORT, FileOutput, ValueOutput
 from survey_tools.toolbox.base.parameters import (
     ANY_GEOMETRY,
@@ -25,8 +24,11 @@ from survey_tools.toolbox.base.parameters import (
 )
 from survey_tools.toolbox.shared.heights import GEOID, HEIGHT_TYPE, N_VALUE, read_height_system
 from survey_tools.toolbox.transformation.moving import OPERATION
-from survey_tools.toolbox.transformation.named_points import NameAndHeightFields, read_named_marks
-from survey_tools.toolbox.transformation.point_table import HEIGHT_FIELD
+from survey_tools.toolbox.transformation.named_points import (
+    INPUT_FIELDS,
+    NameAndHeightFields,
+    read_named_marks,
+)
 from survey_tools.toolbox.transformation.residuals import RESIDUALS
 from survey_tools.toolbox.transformation.site_grids import (
     DIRECTION,
@@ -158,7 +160,7 @@ class FitSiteGrid(SurveyAlgorithm):
     inputs = (
         *(SOURCE.layer, TARGET.layer, MODEL, EXCLUDE, INPUT, DIRECTION, TOLERANCE, SHIFT_HEIGHTS),
         *(CSF, N_VALUE.advanced(), GEOID.advanced(), HEIGHT_TYPE, EXAGGERATION),
-        *(*SOURCE.advanced, *TARGET.advanced, HEIGHT_FIELD),
+        *(*SOURCE.advanced, *TARGET.advanced, *INPUT_FIELDS.parameters),
     )
     outputs = (
         *(OUTPUT, RESIDUALS, REPORT, SITE_GRID),
@@ -191,7 +193,7 @@ class FitSiteGrid(SurveyAlgorithm):
         job.set(RMS, fit.rms)
         job.set(SUSPECTS, listed(fit.suspects))
         job.write(RESIDUALS, vectors)
-        move_by_site_grid(job, _layer_to_move(job), fit.grid)
+        _write_output(job, fit.grid)
         job.use_crs(crs_of(fit.grid.target), fit.grid.target.origin)
         start = f"{source.name} · {source_grid.title if source_grid else 'Local plane'}"
         job.report(f"From {start}. To {target.name}", fill_fit_report, fit, comparison, vectors)
@@ -199,5 +201,14 @@ class FitSiteGrid(SurveyAlgorithm):
             formats.transformation.save_site_grid(job.staged(path), fit.grid)
 
 
-def _layer_to_move(job: Job) -> Layer:
-    return job[INPUT] or job[(TARGET if job[DIRECTION] else SOURCE).layer]
+def _write_output(job: Job, grid: core.transformation.SiteGrid) -> None:
+    own = job[(TARGET if job[DIRECTION] else SOURCE).layer]
+    if job[INPUT] or own.has_geometry:
+        move_by_site_grid(job, job[INPUT] or own, grid)
+        return
+    job.set(OPERATION, grid.description)
+    job.say(grid.description)
+    if job.wants(OUTPUT):
+        job.say(
+            f"No layer is transformed, since {own.name} is a table. 'Import points' makes a layer of it."
+        )

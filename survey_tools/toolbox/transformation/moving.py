@@ -10,10 +10,10 @@ from itertools import chain
 from pathlib import Path
 from typing import TYPE_CHECKING
 
-from qgis.core import QgsGeometry, QgsProviderRegistry, QgsVectorLayer, QgsWkbTypes
+from qgis.core import QgsFeature, QgsGeometry, QgsProviderRegistry, QgsVectorLayer, QgsWkbTypes
 
 from survey_tools import core, formats
-from survey_tools.core.errors import counted, listed
+from survey_tools.core.errors import SurveyError, counted, listed
 from survey_tools.core.findings import Note, warning
 from survey_tools.reports.fields import LINE_FIELDS, POINT_FIELDS, Fields, Kind
 from survey_tools.toolbox.base import styles
@@ -35,7 +35,13 @@ _POINTS = QgsWkbTypes.GeometryType.PointGeometry
 _MOST_NAMED = 3
 # The fields in which our other tools give what depends on the grid.
 _GRID_FIELDS = frozenset(
-    (*(field.name for field in LINE_FIELDS), "bearing", "grid_area", "point_scale_factor")
+    (
+        *(field.name for field in LINE_FIELDS),
+        "bearing",
+        "convergence",
+        "grid_area",
+        "point_scale_factor",
+    )
 ) - {"azimuth_deg", "ellipsoid_distance", "ground_distance"}
 
 
@@ -69,6 +75,12 @@ def moved_output(title: str, help_text: str, more: Fields = ()) -> LayerOutput:
     return LayerOutput("OUTPUT", title, help_text, (*POINT_FIELDS, *more), None)
 
 
+def require_geometry(layer: Layer) -> None:
+    """Refuse a table, whose coordinates are only attributes."""
+    if not layer.has_geometry:
+        raise SurveyError(f"{layer.name} is a table with no geometry. Use 'Import points' first.")
+
+
 def is_points(layer: Layer) -> bool:
     """Tell whether a layer is one of points."""
     return bool(QgsWkbTypes.geometryType(layer.geometry_type) == _POINTS)
@@ -76,11 +88,9 @@ def is_points(layer: Layer) -> bool:
 
 def move_layer(job: Job, output: LayerOutput, layer: Layer, movement: Movement) -> None:
     """Write the moved layer, and log what a surveyor should know of it."""
+    require_geometry(layer)
     job.say(movement.description)
     job.set(OPERATION, movement.description)
-    if not layer.has_geometry:
-        job.log(Note(f"{layer.name} is a table with no geometry, so nothing is transformed."))
-        return
     batches = batches_of(layer, movement.source_unit)
     first = next(batches, None)
     table = None
@@ -109,15 +119,20 @@ def move_layer(job: Job, output: LayerOutput, layer: Layer, movement: Movement) 
 def _put_in_features(
     batch: Batch, moved: core.transformation.Moved, table: PointTable | None, unit: float
 ) -> None:
-    if table:
-        for feature, row in zip(batch.features, table.rows(batch, moved)):
-            feature.setAttributes(row)
-    shapes = batch.vertices.moved_to(moved.x / unit, moved.y / unit, moved.z / unit)
     geometry = QgsGeometry()
+    # Looked up once, since finding a method of QGIS's costs as much as calling it.
+    set_attributes, set_geometry, read = (
+        QgsFeature.setAttributes,
+        QgsFeature.setGeometry,
+        geometry.fromWkb,
+    )
+    for feature, row in zip(batch.features, table.rows(batch, moved) if table else ()):
+        set_attributes(feature, row)
+    shapes = batch.vertices.moved_to(moved.x / unit, moved.y / unit, moved.z / unit)
     for feature, shape in zip(batch.features, shapes):
         if shape:
-            geometry.fromWkb(shape)
-            feature.setGeometry(geometry)
+            read(shape)
+            set_geometry(feature, geometry)
 
 
 class _Doubts:

@@ -22,6 +22,9 @@ class NameAndHeightFields(MarkFields):
         self.parameters = tuple(self._by_column.values())
 
 
+INPUT_FIELDS = NameAndHeightFields("INPUT")
+
+
 def read_named_marks(job: Job, layer: Layer, fields: MarkFields) -> list[core.marks.Mark]:
     """Read the marks that have both a name and a position. Call `job.use_crs` first."""
     listings = read_listings(job, layer, fields)

@@ -10,11 +10,11 @@ from typing import TYPE_CHECKING, Any
 from qgis.core import QgsField, QgsFields
 
 from survey_tools import core, formats
-from survey_tools.core.errors import SurveyError, located, quoted
+from survey_tools.core.errors import SurveyError, quoted
 from survey_tools.reports.fields import POINT_FIELDS, Field
 from survey_tools.toolbox.base.layers import plain_value
-from survey_tools.toolbox.base.parameters import FieldName
 from survey_tools.toolbox.base.sinks import qgis_field
+from survey_tools.toolbox.transformation.named_points import INPUT_FIELDS
 
 if TYPE_CHECKING:
     from survey_tools.core.arrays import Array
@@ -27,21 +27,10 @@ if TYPE_CHECKING:
 Maker = Callable[["Batch", Any], Sequence[Any]]
 """Gives a field's values for a batch, from it and from its `core.transformation.Moved`."""
 
-HEIGHT_FIELD = (
-    FieldName(
-        "HEIGHT_FIELD",
-        "Height field",
-        "For a point layer. Needed only if the height is in neither Z nor a field with a usual name.",
-        "INPUT",
-    )
-    .advanced()
-    .optional()
-)
-
 _NAME, _EASTING, _NORTHING, _HEIGHT = POINT_FIELDS
 _NAMES_A_DATUM = re.compile(r"94|2020|66|84|amg|isg", re.IGNORECASE)
 _NAMES_AHD = re.compile(r"ahd|ortho|level|(?<![a-z])r\.?l(?![a-z])", re.IGNORECASE)
-_ELLIPSOIDAL_HEIGHT = (
+ELLIPSOIDAL_HEIGHTS = (
     "ellipsoidal height",
     "ellipsoid height",
     "h ellipsoid",
@@ -112,32 +101,33 @@ class PointTable:
             if heading.index in self._kept and not _NAMES_A_DATUM.search(heading.text):
                 self.drop(heading)
 
-    def holds(
-        self, heading: Heading, values: Callable[[Batch], Iterable[float]], tolerance: float
-    ) -> bool:
+    def holds(self, heading: Heading, values: Iterable[float], tolerance: float) -> bool:
         """Tell whether a field has these values, at any of the first features."""
         if self._sample is None:
             return False
         cells = self._sample.columns[heading.index][:_SAMPLE]
         return any(
-            abs(_number_or_nan(cell) - value) <= tolerance
-            for cell, value in zip(cells, values(self._sample))
+            abs(_number_or_nan(cell) - value) <= tolerance for cell, value in zip(cells, values)
         )
 
     def numbers(self, batch: Batch, heading: Heading) -> Array:
         """Read a field's numbers, with NaN for a blank, refusing any other text."""
         cells = list(batch.columns[heading.index])
         for index, cell in enumerate(cells):
-            if type(cell) is not float:
-                with located(f"{batch.place(index)}, field {quoted(heading.text)}"):
-                    cells[index] = _number(cell)
+            try:
+                cells[index] = _number(cell)
+            except SurveyError as error:
+                place = f"{batch.place(index)}, field {quoted(heading.text)}"
+                raise SurveyError(f"{place}: {error}") from None
         return core.arrays.array_of(cells)
 
     def put_name(self) -> None:
         """Add `name`, from a field with one of its usual names."""
-        if self._promote(_NAME):
+        chosen = self._chosen("name")
+        if (chosen is None or chosen.text.lower() == _NAME.name) and self._promote(_NAME):
             return
-        headings = self.headings(formats.marks.NAME)
+        headings = [chosen] if chosen else self.headings(formats.marks.NAME)
+        self._set_aside(_NAME)
 
         def names(batch: Batch, moved: Any) -> list[str | None]:
             cells = batch.columns[headings[0].index] if headings else [None] * len(batch.features)
@@ -147,9 +137,11 @@ class PointTable:
 
     def put_position(self, is_plane: bool, tolerance: float) -> None:
         """Add `easting` and `northing` if the target has them, and drop the old coordinates."""
+        sample = self._sample
         old = (
-            (lambda batch: batch.at_features(batch.vertices.x)),
-            (lambda batch: batch.at_features(batch.vertices.y)),
+            [sample.at_features(each) for each in (sample.vertices.x, sample.vertices.y)]
+            if sample
+            else []
         )
         for field, column, new in (
             (_EASTING, formats.marks.EASTING, lambda moved: moved.x),
@@ -206,14 +198,11 @@ class PointTable:
         return numbers * (heading.length_unit or batch.unit)
 
     def _height_heading(self, ellipsoidal: bool) -> Heading | None:
-        if chosen := self._job[HEIGHT_FIELD]:
-            index = self._source.lookupField(chosen)
-            if index not in self._kept:
-                raise SurveyError(f"The layer has no field {quoted(chosen)} that can be a height.")
-            return formats.table.columns.Heading(index, self._source.at(index).name(), 0)
+        if chosen := self._chosen("height"):
+            return chosen
         usual = formats.marks.HEIGHT
         column = formats.table.Column(
-            usual.name, _ELLIPSOIDAL_HEIGHT * ellipsoidal + usual.synonyms
+            usual.name, ELLIPSOIDAL_HEIGHTS * ellipsoidal + usual.synonyms
         )
         headings = sorted(self.headings(column), key=lambda each: ellipsoidal and each.rank == 0)
         for heading in headings:
@@ -221,6 +210,16 @@ class PointTable:
             if is_length and not (ellipsoidal and _NAMES_AHD.search(heading.text)):
                 return heading
         return None
+
+    def _chosen(self, column: str) -> Heading | None:
+        """Return the field that the user chose for the name or the height."""
+        chosen = INPUT_FIELDS.chosen(self._job)[column]
+        if not chosen:
+            return None
+        index = self._source.lookupField(chosen)
+        if index not in self._kept:
+            raise SurveyError(f"The layer has no field {quoted(chosen)} that can be the {column}.")
+        return formats.table.columns.Heading(index, self._source.at(index).name(), 0)
 
     def _promote(self, field: Field) -> bool:
         """Bring the layer's own field of this name forward, just as it is, if there is one."""
@@ -258,12 +257,14 @@ def _copy(index: int) -> Maker:
 
 
 def _number(cell: Any) -> float:
+    if type(cell) is float:
+        return cell
     text = formats.table.cell_text(plain_value(cell))
     return formats.table.numbers.read_figure(text, "" if "," in text else ".") if text else math.nan
 
 
 def _number_or_nan(cell: Any) -> float:
     try:
-        return cell if type(cell) is float else _number(cell)
+        return _number(cell)
     except SurveyError:
         return math.nan

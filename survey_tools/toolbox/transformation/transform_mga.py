@@ -26,8 +26,14 @@ from survey_tools.toolbox.shared.heights import HEIGHT_TYPE
 from survey_tools.toolbox.shared.proj_folders import proj_folders
 from survey_tools.toolbox.transformation.batches import batches_of
 from survey_tools.toolbox.transformation.datum_table import MORE_FIELDS, fill_datum_table
-from survey_tools.toolbox.transformation.moving import OPERATION, Movement, move_layer, moved_output
-from survey_tools.toolbox.transformation.point_table import HEIGHT_FIELD
+from survey_tools.toolbox.transformation.moving import (
+    OPERATION,
+    Movement,
+    move_layer,
+    moved_output,
+    require_geometry,
+)
+from survey_tools.toolbox.transformation.named_points import INPUT_FIELDS
 
 _DATUMS = ("From the CRS", "GDA2020", "GDA94", "AGD84", "AGD66", "ITRF2014", "ITRF2020", "ATRF2014")
 
@@ -116,7 +122,7 @@ class TransformMga(SurveyAlgorithm):
         *("atrf", "ntv2", "zone to zone"),
     )
     inputs = (
-        *(INPUT, TARGET_CRS, METHOD, GRID, EPOCH, HEIGHT_TYPE, HEIGHT_FIELD, REGION),
+        *(INPUT, TARGET_CRS, METHOD, GRID, EPOCH, HEIGHT_TYPE, *INPUT_FIELDS.parameters, REGION),
         *(SOURCE_CRS, SOURCE_DATUM, TARGET_DATUM),
     )
     outputs = (OUTPUT, OPERATION)
@@ -151,8 +157,7 @@ class TransformMga(SurveyAlgorithm):
 
 
 def _source_crs(job: Job, layer: Layer) -> QgsCoordinateReferenceSystem:
-    if not layer.has_geometry:
-        raise SurveyError(f"{layer.name} is a table with no geometry. Use 'Import points' first.")
+    require_geometry(layer)
     if not layer.crs.isValid():
         return job.required(SOURCE_CRS, f"{layer.name} has no CRS of its own.")
     chosen = job[SOURCE_CRS]
