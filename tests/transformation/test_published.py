@@ -64,8 +64,8 @@ def test_plate_motion_at_alice_springs(agrees):
     assert "reverse of ITRF2014 to GDA2020 (1), EPSG:8049, at epoch 2018" in outcome["OPERATION"]
 
 
-def test_itrf2020_follows_the_parameters_of_the_iers(agrees):
-    """Altamimi and others 2023, table 2: from ITRF2020 to ITRF2014, at 2015.0 with their rates."""
+def test_itrf2020_follows_its_parameters_and_their_rates(agrees):
+    """The parameters of EPSG:9991, reversed and worked without PROJ."""
     itrf2020 = np.array([(-4052052.9, 4212835.9, -2545104.3)])
     shift = np.array([-1.4, -0.9, 1.4]) + (2025 - 2015) * np.array([0.0, -0.1, 0.2])
     itrf2014 = itrf2020 * (1 - 0.42e-9) + shift / 1000
@@ -128,6 +128,17 @@ def test_the_integrated_survey_grid(agrees):
         )
         geographic, grid = columns(sites, "lon_deg", "lat_deg"), columns(sites, "east", "north")
         agrees(geographic, "EPSG:4202", grid, isg, 0.002, SOURCE_DATUM=4, TARGET_DATUM=4)
+
+
+def test_an_isg_zone_that_qgis_lists_needs_no_datum_stated(agrees):
+    """Armidale, from GeodePy's test data."""
+    agrees(
+        [(151.66471111, -30.51620191)],
+        "EPSG:4202",
+        [(363798.077, 1622665.123)],
+        "ESRI:102077",
+        0.002,
+    )
 
 
 def test_gda94_and_gda2020(agrees):

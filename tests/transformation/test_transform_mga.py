@@ -508,6 +508,8 @@ for source, method, file in ((28355, 0, None), (28355, 2, grid), (28355, 1, None
         print(len(change.apply(683000, 6305000).x))
     except SurveyError:
         print("refused")
+# This one does ask the server, which shows that a request would be seen.
+pyproj.Transformer.from_pipeline("+proj=hgridshift +grids=control.tif").transform(149, -33)
 """
     grid = write_ntv2(tmp_path / "GDA94_GDA2020_conformal_and_distortion.gsb", tilted)
     with http.server.HTTPServer(("127.0.0.1", 0), Counter) as server:
@@ -529,4 +531,4 @@ for source, method, file in ((28355, 0, None), (28355, 2, grid), (28355, 1, None
         server.shutdown()
 
     assert done.stdout.split() == ["1", "1", "refused", "refused", "1"], done.stderr
-    assert not requests
+    assert set(requests) == {"/control.tif"}

@@ -91,7 +91,7 @@ def _rescaled(
 
 
 def _with_scale_factor(crs: Any, grid: Grid) -> Any:
-    """Restate a Lambert grid on two parallels as the same cone on one (Snyder 1987, 15-8)."""
+    """Restate a Lambert grid on two parallels as the same cone on one, which has a scale factor."""
     from pyproj.crs import ProjectedCRS
     from pyproj.crs.coordinate_operation import LambertConformalConic1SPConversion
 
