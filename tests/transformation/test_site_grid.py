@@ -433,3 +433,25 @@ def test_names_stay_text_in_the_report(run):
 def test_a_table_is_not_taken_for_a_layer_to_transform(run):
     with pytest.raises(QgsProcessingException, match="site_marks is a table with no geometry"):
         run("applysitegrid", INPUT=SITE_MARKS, SITE_GRID=SITE_GRID_VERSION_1, DIRECTION=1)
+
+
+def test_two_point_files_give_the_transformed_list(run, write):
+    def listing(positions):
+        return "".join(
+            f"{n},{north},{east},300,PEG\n" for n, (east, north) in enumerate(positions, 1)
+        )
+
+    files = {
+        "SOURCE_FILE": write("mga.txt", listing(MGA)),
+        "TARGET_FILE": write("mine.txt", listing(MINE[:2])),
+    }
+
+    outcome = run("fitsitegrid", **files, SOURCE_CRS=ZONE_50, COLUMN_ORDER=2)
+
+    row = outcome.named("OUTPUT")["3"]
+    assert (row["easting"], row["northing"], row["height"]) == near(
+        (50684.403, 125224.722, 300), 0.0005
+    )
+    assert row["code"] == "PEG"
+    with pytest.raises(QgsProcessingException, match="Give one of 'Source points' and"):
+        run("fitsitegrid", **files, SOURCE_POINTS=MGA94_MARKS)

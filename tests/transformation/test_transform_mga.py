@@ -149,14 +149,16 @@ def test_a_missing_grid_is_named_with_where_to_get_it(transform, tmp_path, sourc
         transform([SITE], source, "EPSG:7855", METHOD=method, GRID=tmp_path / "gone.gsb")
 
 
-@pytest.mark.parametrize("order", "<>")
+@pytest.mark.parametrize(
+    ("order", "systems"), [("<", ("GDA94", "GDA2020")), (">", ("GRS80", "GRS80"))]
+)
 @pytest.mark.parametrize(
     ("method", "name", "code"), [(1, "conformal", 8446), (2, "conformal_and_distortion", 8447)]
 )
 def test_a_mainland_grid_is_found_in_the_proj_folders(
-    transform, proj_folder, order, method, name, code
+    transform, proj_folder, order, systems, method, name, code
 ):
-    write_ntv2(proj_folder / f"GDA94_GDA2020_{name}.gsb", tilted, order=order)
+    write_ntv2(proj_folder / f"GDA94_GDA2020_{name}.gsb", tilted, systems, order=order)
 
     outcome = transform([(*SITE, 900)], "EPSG:4283", "EPSG:7844", METHOD=method, HEIGHT_TYPE=1)
 

@@ -133,6 +133,9 @@ def _published(file: LatticeFile) -> PublishedGrid | None:
 
 def _ntv2_datums(file: LatticeFile, published: PublishedGrid | None) -> tuple[Datum, Datum]:
     names = file.header["SYSTEM_F"], file.header["SYSTEM_T"]
+    # ICSM's older headers name ellipsoids in place of datums, and both GDAs have the same one.
+    if names == ("GRS80", "GRS80") and published and not published.source.is_agd:
+        return published.source, published.target
     if names != ("ANS", "GRS80"):
         return _datums(file, Datum.named(names[0]), Datum.named(names[1]), names)
     if published and published.source.is_agd:

@@ -10,25 +10,23 @@ from survey_tools.reports.fields import Kind
 from survey_tools.reports.transformation.report import fill_fit_report
 from survey_tools.reports.transformation.vectors import vectors_of
 from survey_tools.toolbox.base.algorithm import Group, SurveyAlgorithm
-from survey_tools.toolbox.base.job import Job, definition_of
+from survey_tools.toolbox.base.job import Job
 from survey_tools.toolbox.base.outputs import PASSED, REPORT, FileOutput, ValueOutput
 from survey_tools.toolbox.base.parameters import (
     ANY_GEOMETRY,
-    ANY_TABLE,
     Choice,
-    Crs,
     Flag,
     Number,
     Source,
     Text,
 )
 from survey_tools.toolbox.shared.heights import GEOID, HEIGHT_TYPE, N_VALUE, read_height_system
+from survey_tools.toolbox.shared.marks import COLUMN_ORDER
 from survey_tools.toolbox.transformation.moving import OPERATION
 from survey_tools.toolbox.transformation.named_points import (
     INPUT_FIELDS,
-    NameAndHeightFields,
-    read_named_marks,
 )
+from survey_tools.toolbox.transformation.point_lists import PointListParameters
 from survey_tools.toolbox.transformation.residuals import RESIDUALS
 from survey_tools.toolbox.transformation.site_grids import (
     DIRECTION,
@@ -37,34 +35,12 @@ from survey_tools.toolbox.transformation.site_grids import (
     move_by_site_grid,
 )
 
-
-class _Points:
-    """The parameters for the marks on one of the two grids."""
-
-    def __init__(self, side: str, help_text: str) -> None:
-        key, title = side.upper(), side.capitalize()
-        self.layer = Source(f"{key}_POINTS", f"{title} points", help_text, ANY_TABLE)
-        self.crs = (
-            Crs(f"{key}_CRS", f"{title} CRS", "The map grid of a table, or of a layer with no CRS.")
-            .advanced()
-            .optional()
-        )
-        self.fields = NameAndHeightFields(self.layer.key, f"{key}_", title)
-        self.advanced = (self.crs, *self.fields.parameters)
-
-    def read(self, job: Job) -> tuple[core.transformation.MarkList, core.geodesy.Grid | None]:
-        layer = job[self.layer]
-        crs = job[self.crs] or layer.crs
-        grid = job.use_crs(crs, layer.first_position())
-        marks = read_named_marks(job, layer, self.fields)
-        definition = definition_of(crs) if grid else ""
-        return core.transformation.MarkList(layer.name, marks, definition), grid
-
-
-SOURCE = _Points(
+SOURCE = PointListParameters(
     "source", "Named points on the first grid: a layer, or a table with easting and northing."
 )
-TARGET = _Points("target", "Some of the same points, under the same names, on the second grid.")
+TARGET = PointListParameters(
+    "target", "Some of the same points, under the same names, on the second grid."
+)
 MODEL = Choice(
     "MODEL",
     "Model",
@@ -158,9 +134,9 @@ class FitSiteGrid(SurveyAlgorithm):
         *("localisation", "calibration", "common points"),
     )
     inputs = (
-        *(SOURCE.layer, TARGET.layer, MODEL, EXCLUDE, INPUT, DIRECTION, TOLERANCE, SHIFT_HEIGHTS),
+        *(*SOURCE.main, *TARGET.main, MODEL, EXCLUDE, INPUT, DIRECTION, TOLERANCE, SHIFT_HEIGHTS),
         *(CSF, N_VALUE.advanced(), GEOID.advanced(), HEIGHT_TYPE, EXAGGERATION),
-        *(*SOURCE.advanced, *TARGET.advanced, *INPUT_FIELDS.parameters),
+        *(*SOURCE.advanced, *TARGET.advanced, COLUMN_ORDER.advanced(), *INPUT_FIELDS.parameters),
     )
     outputs = (
         *(OUTPUT, RESIDUALS, REPORT, SITE_GRID),
@@ -168,21 +144,21 @@ class FitSiteGrid(SurveyAlgorithm):
     )
 
     def perform(self, job: Job) -> None:
-        (source, source_grid), (target, target_grid) = SOURCE.read(job), TARGET.read(job)
-        map_grid = source_grid or target_grid
+        source, target = SOURCE.read(job), TARGET.read(job)
+        map_grid = source.grid or target.grid
         heights = read_height_system(job, map_grid.datum if map_grid else None)
 
         fit = job.compute(
             core.transformation.fit_site_grid,
-            source,
-            target,
+            source.marks,
+            target.marks,
             core.transformation.Model(job[MODEL]),
             tolerance=job[TOLERANCE],
             exclude=[name.strip() for name in re.findall(r"[^,;\s][^,;\n]*", job[EXCLUDE] or "")],
             shift_heights=job[SHIFT_HEIGHTS],
         )
         comparison = job.compute(
-            core.transformation.compare_scale, fit, source_grid, target_grid, heights, job[CSF]
+            core.transformation.compare_scale, fit, source.grid, target.grid, heights, job[CSF]
         )
         vectors = vectors_of(fit, job[EXAGGERATION])
 
@@ -193,22 +169,12 @@ class FitSiteGrid(SurveyAlgorithm):
         job.set(RMS, fit.rms)
         job.set(SUSPECTS, listed(fit.suspects))
         job.write(RESIDUALS, vectors)
-        _write_output(job, fit.grid)
+        layer = job[INPUT] or (target if job[DIRECTION] else source).as_layer(job)
+        move_by_site_grid(job, layer, fit.grid)
         job.use_crs(crs_of(fit.grid.target), fit.grid.target.origin)
-        start = f"{source.name} · {source_grid.title if source_grid else 'Local plane'}"
-        job.report(f"From {start}. To {target.name}", fill_fit_report, fit, comparison, vectors)
+        start = f"{source.marks.name} · {source.grid.title if source.grid else 'Local plane'}"
+        job.report(
+            f"From {start}. To {target.marks.name}", fill_fit_report, fit, comparison, vectors
+        )
         if path := job.path(SITE_GRID):
             formats.transformation.save_site_grid(job.staged(path), fit.grid)
-
-
-def _write_output(job: Job, grid: core.transformation.SiteGrid) -> None:
-    own = job[(TARGET if job[DIRECTION] else SOURCE).layer]
-    if job[INPUT] or own.has_geometry:
-        move_by_site_grid(job, job[INPUT] or own, grid)
-        return
-    job.set(OPERATION, grid.description)
-    job.say(grid.description)
-    if job.wants(OUTPUT):
-        job.say(
-            f"No layer is transformed, since {own.name} is a table. 'Import points' makes a layer of it."
-        )

@@ -50,7 +50,9 @@ def move_by_site_grid(job: Job, layer: Layer, fitted: core.transformation.SiteGr
     move_layer(job, OUTPUT, layer, movement)
 
 
-def crs_of(side: core.transformation.Side) -> QgsCoordinateReferenceSystem:
+def crs_of(
+    side: core.transformation.Side | core.transformation.MarkList,
+) -> QgsCoordinateReferenceSystem:
     """Return the CRS of one of the two grids, which is invalid for a local plane."""
     crs = QgsCoordinateReferenceSystem()
     # Not `createFromUserInput`, which would open a path or an address that a file named.
