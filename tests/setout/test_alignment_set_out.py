@@ -294,3 +294,21 @@ def test_a_column_of_transitions_that_is_not_read_is_flagged(run, write):
     outcome = run("alignmentsetout", ALIGNMENT_FILE=write("ips.csv", table))
 
     assert "'clothoid parameter' is not read" in outcome.warnings
+
+
+@pytest.mark.parametrize(
+    ("given", "words"),
+    [
+        ({"OFFSETS": "100"}, ("100.000 ft right", "chainage 1100.000", "radius is 100.000 ft")),
+        ({"TO_CHAINAGE": 2000}, ("Chainage 2000.000", "from 1000.000 to 1357.080")),
+        ({"INTERVAL": 1e-5}, ("An interval of 1e-05 ft",)),
+    ],
+)
+def test_messages_are_in_the_unit_of_their_own_run(run, write, given, words):
+    ips = ip_table(("A", 6.5e6, 1.9e6), ("IP1", 6.5e6, 1_900_200, 100), ("B", 6_500_200, 1_900_200))
+    road = {"ALIGNMENT_FILE": write("ips.csv", ips), "START_CHAINAGE": 1000, **given}
+
+    with refused(*words):
+        run("alignmentsetout", **road, CRS="EPSG:2229")
+    with refused(*(word.replace(" ft", " m") for word in words)):
+        run("alignmentsetout", **road)

@@ -17,6 +17,7 @@ from survey_tools.core.earthworks.ground import Bounds
 from survey_tools.core.errors import SurveyError
 from survey_tools.core.marks import SAME_POSITION
 from survey_tools.core.segments import Position, Segment
+from survey_tools.core.units import length_text
 
 # Chords that each turn this many degrees lose 3 ppm of a circle's area.
 _ARC_STEP = 0.25
@@ -144,7 +145,9 @@ def _positions(ring: Sequence[Segment]) -> list[Position]:
     if len(positions) < 3:
         raise SurveyError("the boundary has fewer than three corners. Redraw it.")
     if (gap := math.dist(ring[0].start, ring[-1].end)) > SAME_POSITION:
-        raise SurveyError(f"the line's ends are {gap:.3f} m apart. Close it, or give a polygon.")
+        raise SurveyError(
+            f"the line's ends are {length_text(gap)} apart. Close it, or give a polygon."
+        )
     return positions
 
 

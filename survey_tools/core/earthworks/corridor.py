@@ -18,8 +18,9 @@ from survey_tools.core.errors import SurveyError, counted, listed
 from survey_tools.core.findings import Check, Note, warning
 from survey_tools.core.geodesy import Grid
 from survey_tools.core.progress import Progress, tracked, unwatched
-from survey_tools.core.setout import Alignment, Grading, even_chainages
+from survey_tools.core.setout import Alignment, Grading, Profile, even_chainages
 from survey_tools.core.setout.chainages import SAME_CHAINAGE, short_number
+from survey_tools.core.units import figure_text, length_text
 
 MOST_SECTIONS = 20_000
 # A section that bridges gaps in the survey for less than this, in metres, is sound.
@@ -162,22 +163,21 @@ def _chainages(
     profile = grading.profile
     start = max(alignment.start_chainage, profile.start_chainage)
     end = min(alignment.end_chainage, profile.end_chainage)
-    spans = (
-        f"The alignment runs from {alignment.start_chainage:.3f} to {alignment.end_chainage:.3f}, "
-        f"and the profile from {profile.start_chainage:.3f} to {profile.end_chainage:.3f}."
-    )
+    spans = f"The alignment runs {_span(alignment)}, and the profile {_span(profile)}."
     first = start if options.first is None else options.first
     last = end if options.last is None else options.last
     for chainage in (first, last, *options.extra_chainages):
         if not start - SAME_CHAINAGE <= chainage <= end + SAME_CHAINAGE:
             raise SurveyError(
-                f"Chainage {chainage:.3f} is not on both the alignment and its profile. {spans}"
+                f"Chainage {figure_text(chainage)} is not on both the alignment and its profile. {spans}"
             )
     if last < first:
-        raise SurveyError(f"The last chainage, {last:.3f}, comes before the first, {first:.3f}.")
+        raise SurveyError(
+            f"The last chainage, {figure_text(last)}, comes before the first, {figure_text(first)}."
+        )
     if (count := (last - first) / options.interval) > MOST_SECTIONS:
         raise SurveyError(
-            f"An interval of {options.interval:g} m gives {count:,.0f} sections, over the limit of "
+            f"An interval of {length_text(options.interval, 'g')} gives {count:,.0f} sections, over the limit of "
             f"{MOST_SECTIONS:,}. Use a longer interval or a shorter stretch."
         )
     chainages = even_chainages(first, last, options.interval)
@@ -190,9 +190,13 @@ def _chainages(
     return np.sort(chainages), [warning(f"{spans} Sections stop with the profile.")] * is_short
 
 
+def _span(design: Alignment | Profile) -> str:
+    return f"from {figure_text(design.start_chainage)} to {figure_text(design.end_chainage)}"
+
+
 def _doubts(sections: Sequence[Section]) -> Iterator[Note]:
     def places(chosen: Sequence[Section]) -> str:
-        return listed(f"{each.chainage:.3f}" for each in chosen)
+        return listed(figure_text(each.chainage) for each in chosen)
 
     for fault in dict.fromkeys(each.fault for each in sections if each.fault):
         yield warning(

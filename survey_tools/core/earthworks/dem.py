@@ -14,6 +14,7 @@ from survey_tools.core.earthworks.tin import Tin
 from survey_tools.core.errors import SurveyError
 from survey_tools.core.findings import Note
 from survey_tools.core.segments import Position
+from survey_tools.core.units import length_text
 
 # A slanting section is read in stretches of this many steps, so that no window is large.
 _STRETCH = 256
@@ -38,7 +39,7 @@ class Dem:
     def notes(self) -> tuple[Note, ...]:
         """How it is read."""
         width, depth = np.hypot(*self.steps.T)
-        cells = f"{self.name} is a DEM of {width:.4g} m by {depth:.4g} m cells"
+        cells = f"{self.name} is a DEM of {length_text(width, '.4g')} by {length_text(depth, '.4g')} cells"
         return (Note(f"{cells}, with straight slopes between their centres."),)
 
     def section(

@@ -17,6 +17,7 @@ from survey_tools.core.findings import Note, warning
 from survey_tools.core.geodesy import Grid
 from survey_tools.core.marks import NULL_HEIGHTS, SAME_POSITION
 from survey_tools.core.progress import Progress, stage, unwatched
+from survey_tools.core.units import figure_text, length_text
 
 MOST_POINTS = 2_000_000
 # Check shots on one spot agree this well, in metres.
@@ -36,7 +37,7 @@ class Survey:
     points: Array = field(repr=False)
     breaklines: Sequence[Array] = field(default=(), repr=False)
     unit: float = 1.0
-    """The unit that its layer counts in, for messages and null heights."""
+    """The unit that its layer counts in, for null heights."""
 
     @property
     def listings(self) -> Array:
@@ -50,9 +51,9 @@ class Survey:
             outermost = plan[np.r_[plan.argmin(axis=0), plan.argmax(axis=0)]]
             grid.check_positions(outermost[:, 0], outermost[:, 1], [f"A point of {self.name}"] * 4)
 
-    def place(self, point: Array) -> str:
-        """Write a position as its layer has it."""
-        return f"{point[0] / self.unit:.3f} E {point[1] / self.unit:.3f} N"
+
+def _place(point: Array) -> str:
+    return f"{figure_text(point[0])} E {figure_text(point[1])} N"
 
 
 def check_point_count(count: int, name: str, noun: str = "point") -> None:
@@ -88,9 +89,9 @@ def triangulate(
     # Thin triangles beside a breakline are as the surveyor meant them.
     is_doubtful[untouched:] = False
     is_kept = sides.max(axis=0) <= (longest_side or np.inf)
-    if not is_kept.any():
+    if longest_side and not is_kept.any():
         raise SurveyError(
-            f"Every triangle of {survey.name} has a side of over {longest_side:g} m. "
+            f"Every triangle of {survey.name} has a side of over {length_text(longest_side, 'g')}. "
             "Allow a longer side."
         )
     notes += _notes(survey, points, is_kept, crossed)
@@ -113,7 +114,7 @@ def _merged(survey: Survey, listings: Array) -> tuple[Array, Array, list[Note]]:
         notes.append(
             warning(
                 f"{survey.name} has {counted(len(lacking), 'point')} with no height, left out: "
-                f"at {listed(map(survey.place, lacking), 3)}."
+                f"at {listed(map(_place, lacking), 3)}."
             )
         )
     misfits = abs(heights - points[members, 2])
@@ -122,8 +123,8 @@ def _merged(survey: Survey, listings: Array) -> tuple[Array, Array, list[Note]]:
         notes.append(
             warning(
                 f"{survey.name} has different heights at one position in {counted(clashes, 'place')}, "
-                f"and their mean is used. At {survey.place(points[worst])} they differ by "
-                f"{np.ptp(heights[members == worst]):.3f} m. Set the top of a wall 5 mm from its foot."
+                f"and their mean is used. At {_place(points[worst])} they differ by "
+                f"{length_text(np.ptp(heights[members == worst]))}. Set the top of a wall 5 mm from its foot."
             )
         )
     return points, indexes, notes
@@ -152,7 +153,7 @@ def _edges(survey: Survey, listings: Array, indexes: Array) -> Array:
     start, edges = len(survey.points), [np.empty((0, 2), int)]
     for vertex in listings[start:][indexes[start:] < 0][:1]:
         raise SurveyError(
-            f"A breakline has no height at {survey.place(vertex)}. Give its vertices heights, or "
+            f"A breakline has no height at {_place(vertex)}. Give its vertices heights, or "
             f"snap them to the points of {survey.name}."
         )
     for line in survey.breaklines:
@@ -183,12 +184,12 @@ def _notes(survey: Survey, points: Array, is_kept: Array, crossed: list[int]) ->
     heights = points[:, 2]
     yield Note(
         f"{survey.name} is a Delaunay TIN of {counted(len(points), 'point')}, with {lines}. "
-        f"Its heights run from {heights.min():.3f} m to {heights.max():.3f} m."
+        f"Its heights run from {length_text(heights.min())} to {length_text(heights.max())}."
     )
     if dropped := int((~is_kept).sum()):
         yield Note(f"{survey.name}: {counted(dropped, 'triangle')} with long sides left out.")
     if crossed:
-        places = listed(dict.fromkeys(survey.place(points[index]) for index in crossed), 3)
+        places = listed(dict.fromkeys(_place(points[index]) for index in crossed), 3)
         yield warning(
             f"Breaklines cross with no shared vertex, just on from {places}. The later is kept."
         )
@@ -198,5 +199,5 @@ def _notes(survey: Survey, points: Array, is_kept: Array, crossed: list[int]) ->
     elif 0 < len(zeros) < len(others) and abs(others).min() > max(np.ptp(others), 5):
         yield warning(
             f"{survey.name} has {counted(len(zeros), 'height')} of exactly 0, far from the rest and "
-            f"used as given: at {listed(map(survey.place, zeros), 3)}. Remove any that is not real."
+            f"used as given: at {listed(map(_place, zeros), 3)}. Remove any that is not real."
         )

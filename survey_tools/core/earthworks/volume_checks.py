@@ -17,6 +17,7 @@ from survey_tools.core.earthworks.depths import Base, Depths
 from survey_tools.core.earthworks.rules import end_area_volume
 from survey_tools.core.earthworks.tin import Tin
 from survey_tools.core.errors import SurveyError
+from survey_tools.core.units import length_text
 
 MOST_BLOCKS = 1_000_000
 MOST_CONTOURS = 1_000
@@ -58,8 +59,8 @@ def grid_blocks(
     columns, rows = np.ceil(extent / spacing - 1e-6).clip(1)
     if columns * rows > MOST_BLOCKS:
         raise SurveyError(
-            f"A grid of {spacing[0]:g} m by {spacing[1]:g} m has {columns * rows:,.0f} blocks, over "
-            f"the limit of {MOST_BLOCKS:,}. Use a wider spacing."
+            f"A grid of {length_text(spacing[0], 'g')} by {length_text(spacing[1], 'g')} has "
+            f"{columns * rows:,.0f} blocks, over the limit of {MOST_BLOCKS:,}. Use a wider spacing."
         )
     nodes = np.dstack(np.meshgrid(np.arange(columns + 1), np.arange(rows + 1))) * spacing + (
         west,
@@ -93,8 +94,8 @@ class Contours:
         deepest = float(depths.high.max(initial=0))
         if deepest / self.interval > MOST_CONTOURS:
             raise SurveyError(
-                f"A depth of {deepest:.3f} m has over {MOST_CONTOURS:,} contours at "
-                f"{self.interval:g} m. Give a wider contour interval, or look for a wild height."
+                f"A depth of {length_text(deepest)} has over {MOST_CONTOURS:,} contours at "
+                f"{length_text(self.interval, 'g')}. Give a wider contour interval, or look for a wild height."
             )
         if deepest > self.deepest + TOUCHING:
             self.deepest, self._top_area = deepest, 0.0

@@ -19,6 +19,7 @@ from survey_tools.core.findings import Check, Note, warning
 from survey_tools.core.geodesy import Grid
 from survey_tools.core.marks import SAME_POSITION
 from survey_tools.core.progress import Progress, stage, unwatched
+from survey_tools.core.units import area_text, length_text
 
 # Thin triangles round the edge of any survey make up less than this share of it.
 _DOUBTFUL_SHARE = 0.05
@@ -105,7 +106,7 @@ class Volumes:
         """Whether the surveys cover every boundary."""
         short = [each for each in self.each if each.unmeasured_area]
         found = listed(
-            f"{each.unmeasured_area:.1f} m² of {each.boundary.name} is not measured"
+            f"{area_text(each.unmeasured_area)} of {each.boundary.name} is not measured"
             for each in short
         )
         rule = "The surveys reach all of each boundary"
@@ -193,7 +194,7 @@ def _base_note(surface: Surface, base: float | Surface | None) -> Note:
     if base is None:
         what = "its toe: a TIN of the boundary, laid on the surface"
     else:
-        what = f"the level {base:.3f} m" if isinstance(base, (int, float)) else base.name
+        what = f"the level {length_text(base)}" if isinstance(base, (int, float)) else base.name
     return Note(f"Cut is where {surface.name} is above {what}. Fill is where it is below.")
 
 
@@ -219,4 +220,6 @@ def _notes(volumes: Sequence[Volume], options: VolumeOptions) -> Iterator[Note]:
     shapes = [each.boundary.shape for each in volumes]
     overlap = sum(shape.area for shape in shapes) - unary_union(shapes).area
     if overlap > SAME_POSITION * sum(shape.length for shape in shapes):
-        yield warning(f"The boundaries overlap by {overlap:.1f} m², which the totals count twice.")
+        yield warning(
+            f"The boundaries overlap by {area_text(overlap)}, which the totals count twice."
+        )

@@ -15,6 +15,7 @@ from survey_tools.core.findings import Note, warning
 from survey_tools.core.geology.holes import Hole
 from survey_tools.core.geology.plane import Plane
 from survey_tools.core.marks import Mark
+from survey_tools.core.units import length_text
 
 # Rounding coordinates to centimetres can put points this far from their line, in metres.
 _IN_LINE = 0.01
@@ -152,9 +153,9 @@ def _notes(plane: Plane, count: int, length: float, width: float) -> Iterator[No
         yield Note("The seam is level, so it has no strike and no dip direction.")
     if width < _NARROW * length:
         yield warning(
-            f"The points are nearly in a line: {length:.1f} m long and {width:.2f} m across. An "
-            f"error of 0.1 m in one height can tilt the plane by "
-            f"{math.degrees(math.atan(0.1 / width)):.1f}°. Add a point to one side."
+            f"The points are nearly in a line: {length_text(length, '.1f')} long and "
+            f"{length_text(width, '.2f')} across. An error of 0.1 m in one height can tilt the "
+            f"plane by {math.degrees(math.atan(0.1 / width)):.1f}°. Add a point to one side."
         )
     if count == 3:
         yield Note("Three points fit a plane exactly, so nothing checks them.")

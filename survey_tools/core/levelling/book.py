@@ -9,6 +9,7 @@ from dataclasses import dataclass
 from survey_tools.core.errors import SurveyError
 from survey_tools.core.findings import Note
 from survey_tools.core.marks import UnplacedMark
+from survey_tools.core.units import length_text
 
 STADIA_CONSTANT = 100
 # No staff is this long, in metres.
@@ -33,12 +34,12 @@ class Sight:
     def __post_init__(self) -> None:
         if not abs(self.reading) <= LONGEST_STAFF:
             raise SurveyError(
-                f"{self.place or self.name}: a reading of {self.reading:g} m is longer than any "
+                f"{self.place or self.name}: a reading of {length_text(self.reading, 'g')} is longer than any "
                 "staff. If a table is in millimetres, say so in its headers, as in 'bs (mm)'."
             )
         if self.measured_length is not None and self.measured_length < 0:
             raise SurveyError(
-                f"{self.place or self.name}: a sight cannot be {self.measured_length:g} m long."
+                f"{self.place or self.name}: a sight cannot be {length_text(self.measured_length, 'g')} long."
             )
 
     @property

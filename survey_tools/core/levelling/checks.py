@@ -12,6 +12,7 @@ from survey_tools.core.findings import Check, Note, warning
 from survey_tools.core.levelling.book import LevelBook, LevelLine, Sight
 from survey_tools.core.levelling.closures import Closure
 from survey_tools.core.levelling.options import LevelOptions
+from survey_tools.core.units import length_text
 
 # More warnings of one kind than this would bury the others.
 _MOST_WARNINGS = 20
@@ -77,8 +78,8 @@ def _wires(book: LevelBook) -> Iterator[Discrepancy]:
             yield Discrepancy(
                 sight,
                 difference,
-                f"the middle wire on {sight.name} reads {abs(sight.reading):.3f} m, but the other "
-                f"two give {abs(sight.reading) - difference:.3f} m. The middle wire is used.",
+                f"the middle wire on {sight.name} reads {length_text(abs(sight.reading))}, but the other "
+                f"two give {length_text(abs(sight.reading) - difference)}. The middle wire is used.",
             )
 
 
@@ -117,10 +118,10 @@ def _recorded_heights(line: LevelLine, book: LevelBook) -> Iterator[Discrepancy]
 
 def _recorded_sentence(sight: Sight, recorded: float, computed: float) -> str:
     size = abs(recorded - computed)
-    amount, decimals = (f"{size * 1000:.2f} mm", 5) if size < 0.001 else (f"{size:.3f} m", 3)
+    amount, spec = (f"{size * 1000:.2f} mm", ".5f") if size < 0.001 else (length_text(size), ".3f")
     return (
-        f"the height recorded for {sight.name} is {recorded:.{decimals}f} m, which is {amount} from "
-        f"the {computed:.{decimals}f} m that its readings give. The readings are used."
+        f"the height recorded for {sight.name} is {length_text(recorded, spec)}, which is {amount} from "
+        f"the {length_text(computed, spec)} that its readings give. The readings are used."
     )
 
 
@@ -136,7 +137,7 @@ def _sight_lengths(book: LevelBook, options: LevelOptions) -> Iterator[Note]:
         )
     yield from _warnings(
         [
-            f"In line {line.name} the backsights are {abs(imbalance):.1f} m "
+            f"In line {line.name} the backsights are {length_text(abs(imbalance), '.1f')} "
             f'{"longer" if imbalance > 0 else "shorter"} than the foresights, so each 10" of '
             f"collimation error that is not corrected puts its end out by "
             f"{abs(imbalance) * math.radians(10 * SECOND) * 1000:.1f} mm."

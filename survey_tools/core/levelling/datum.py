@@ -10,6 +10,7 @@ from survey_tools.core.findings import Note, warning
 from survey_tools.core.levelling.book import LevelBook
 from survey_tools.core.levelling.rows import BookRow
 from survey_tools.core.marks import SAME_POSITION, Control, Mark, UnplacedMark
+from survey_tools.core.units import length_text
 
 
 @dataclass(frozen=True)
@@ -48,17 +49,19 @@ def known_heights(
     )
     known = {name: mark.height for name, mark in merged.unplaced.items() if mark.height is not None}
     has_bench_marks = bool(known)
-    held = listed((f"{name} at {height:.4f} m" for name, height in known.items()), 20)
+    held = listed((f"{name} at {length_text(height, '.4f')}" for name, height in known.items()), 20)
     notes = [Note(f"The known heights are {held}.")] if known else []
     for mark in book.keyed_heights:
         if mark.height is None:
             continue
-        keyed = f"{mark.place}: {mark.name} was keyed in at {mark.height:.4f} m"
+        keyed = f"{mark.place}: {mark.name} was keyed in at {length_text(mark.height, '.4f')}"
         if mark.name not in known and not has_bench_marks:
             known[mark.name] = mark.height
             notes.append(Note(f"{keyed}, and is held at that height."))
         elif abs(known.get(mark.name, mark.height) - mark.height) > SAME_POSITION:
-            notes.append(warning(f"{keyed}, but is held at {known[mark.name]:.4f} m."))
+            notes.append(
+                warning(f"{keyed}, but is held at {length_text(known[mark.name], '.4f')}.")
+            )
     return known, notes
 
 

@@ -12,12 +12,15 @@ from survey_tools.core.levelling.closures import Closure, HeightDifference
 from survey_tools.core.levelling.datum import Datum
 from survey_tools.core.levelling.options import CURVATURE_AND_REFRACTION, LevelOptions
 from survey_tools.core.levelling.rows import ReducedLine
+from survey_tools.core.units import length_text
 
 
 def datum_notes(datum: Datum, lines: Sequence[ReducedLine]) -> Iterator[Note]:
     """Say which heights were assumed, and which names stand for more than one point."""
     if datum.assumed:
-        starts = listed(f"{name} at {height:.3f} m" for name, height in datum.assumed.items())
+        starts = listed(
+            f"{name} at {length_text(height)}" for name, height in datum.assumed.items()
+        )
         yield warning(
             f"Heights are on an assumed datum, from {starts}, since no mark of known height is "
             "joined to them. Give a bench mark to bring them to the job's datum."
@@ -50,7 +53,9 @@ def closure_notes(
             "set-up, or give the length of the run."
         )
     if options.length is not None:
-        yield Note(f"The length given, {options.length:g} m, is shared equally among the set-ups.")
+        yield Note(
+            f"The length given, {length_text(options.length, 'g')}, is shared equally among the set-ups."
+        )
 
 
 def correction_notes(book: LevelBook, options: LevelOptions) -> Iterator[Note]:

@@ -16,6 +16,7 @@ from survey_tools.core.progress import Progress, unwatched
 from survey_tools.core.setout.curves import Curve, bend_between, curves_of
 from survey_tools.core.setout.elements import SAME_PLACE, Element, advance, as_complex
 from survey_tools.core.setout.nearest import Pieces
+from survey_tools.core.units import figure_text, length_text
 
 LONGEST_ALIGNMENT = 5_000_000.0
 GREATEST_CHAINAGE = 1e8
@@ -59,7 +60,9 @@ class Alignment:
                 f"limit of {LONGEST_ALIGNMENT / 1000:,.0f} km. Check its coordinates and radii."
             )
         if not abs(self.start_chainage) < GREATEST_CHAINAGE:
-            raise SurveyError(f"A chainage of {self.start_chainage:g} m is too great. Check it.")
+            raise SurveyError(
+                f"A chainage of {length_text(self.start_chainage, 'g')} is too great. Check it."
+            )
 
     @property
     def start_chainage(self) -> float:
@@ -86,7 +89,9 @@ class Alignment:
         """The places where it changes bearing with no curve."""
         pairs = enumerate(zip(self.elements, self.elements[1:]), 1)
         return tuple(
-            Bend(index, after.chainage, angle, after.ip or f"chainage {after.chainage:.3f}")
+            Bend(
+                index, after.chainage, angle, after.ip or f"chainage {figure_text(after.chainage)}"
+            )
             for index, (before, after) in pairs
             if (angle := bend_between(before, after))
         )
@@ -152,7 +157,7 @@ class Alignment:
         self._find([start, end])
         if end - start <= 2 * SAME_PLACE:
             raise SurveyError(
-                f"The stretch from chainage {start:.3f} to {end:.3f} has no length. "
+                f"The stretch from chainage {figure_text(start)} to {figure_text(end)} has no length. "
                 "Give the lesser chainage first."
             )
         # Curves keep the names that they have on the whole alignment.
@@ -170,17 +175,17 @@ class Alignment:
             width, side = (right, "right") if curve.hand > 0 else (left, "left")
             if width >= curve.radius - 1e-9:
                 raise SurveyError(
-                    f"An offset of {width:.3f} m {side} reaches the centre of the curve at "
-                    f"{curve.name} (chainage {curve.chainage:.3f}), whose radius is "
-                    f"{curve.radius:.3f} m. Use a smaller offset or a larger radius."
+                    f"An offset of {length_text(width)} {side} reaches the centre of the curve at "
+                    f"{curve.name} (chainage {figure_text(curve.chainage)}), whose radius is "
+                    f"{length_text(curve.radius)}. Use a smaller offset or a larger radius."
                 )
 
     def _find(self, chainages: Numbers) -> tuple[Array, Array]:
         chainages = np.atleast_1d(np.asarray(chainages, float))
         for outside in chainages[~self.covers(chainages)][:1]:
             raise SurveyError(
-                f"Chainage {outside:.3f} is not on the alignment, which runs from "
-                f"{self.start_chainage:.3f} to {self.end_chainage:.3f}."
+                f"Chainage {figure_text(outside)} is not on the alignment, which runs from "
+                f"{figure_text(self.start_chainage)} to {figure_text(self.end_chainage)}."
             )
         index = np.searchsorted(self._table.chainages[1:], chainages, side="right")
         return index, chainages - self._table.chainages[index]

@@ -15,6 +15,7 @@ from survey_tools.core.marks import Mark
 from survey_tools.core.progress import Progress, unwatched
 from survey_tools.core.setout.alignment import Alignment
 from survey_tools.core.setout.crossfall import Grading
+from survey_tools.core.units import length_text
 
 
 class AsBuiltPoint(NamedTuple):
@@ -117,7 +118,7 @@ def _notes(points: Sequence[AsBuiltPoint], grading: Grading | None, depth: float
         yield Note("There is no profile, so there is no cut or fill.")
         return
     if depth:
-        yield Note(f"Design heights are lowered by a depth of {depth:.3f} m.")
+        yield Note(f"Design heights are lowered by a depth of {length_text(depth)}.")
     if off := [point for point in points if point.design_height is None and not point.beyond_end]:
         yield warning(f"The profile does not reach {named(off)}, so there is no cut or fill there.")
     if unlevelled := [point for point in points if point.mark.height is None]:

@@ -12,6 +12,7 @@ import numpy as np
 from survey_tools.core.arrays import Array
 from survey_tools.core.errors import SurveyError
 from survey_tools.core.setout.elements import SAME_PLACE
+from survey_tools.core.units import length_text
 
 MOST_PEGS = 5_000_000
 # Chainages that are written alike, to the millimetre, are one.
@@ -98,7 +99,7 @@ def check_peg_count(count: float, interval: float) -> None:
     """Refuse more pegs than a layer can usefully hold."""
     if count > MOST_PEGS:
         raise SurveyError(
-            f"An interval of {interval:g} m gives {count:,.0f} pegs, over the limit of "
+            f"An interval of {length_text(interval, 'g')} gives {count:,.0f} pegs, over the limit of "
             f"{MOST_PEGS:,}. Use a longer interval, fewer offsets or a shorter stretch."
         )
 

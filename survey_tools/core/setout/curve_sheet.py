@@ -21,6 +21,7 @@ from survey_tools.core.setout.curves import Curve, Transition
 from survey_tools.core.setout.elements import ARC, as_complex
 from survey_tools.core.setout.key_points import CROWN
 from survey_tools.core.setout.pegs import Peg, Pegging, PegSettings, peg_alignment
+from survey_tools.core.units import length_text
 
 # A peg this near the instrument, in metres, is the one that it stands over.
 _UNDERFOOT = 1e-5
@@ -169,6 +170,6 @@ def deflection_of_chord(radius: float, chord: float) -> float:
     """Return the deflection of the shorter arc on a chord."""
     if chord > 2 * radius:
         raise SurveyError(
-            f"A chord of {chord:.3f} m does not fit a radius of {radius:.3f} m. Check them both."
+            f"A chord of {length_text(chord)} does not fit a radius of {length_text(radius)}. Check them both."
         )
     return 2 * math.degrees(math.asin(chord / (2 * radius)))

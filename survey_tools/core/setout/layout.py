@@ -14,6 +14,7 @@ from survey_tools.core.segments import Position, Segment
 from survey_tools.core.setout.alignment import Alignment
 from survey_tools.core.setout.curves import SMALLEST_BEND, Transition
 from survey_tools.core.setout.elements import SAME_PLACE, Element, as_complex, as_position
+from survey_tools.core.units import figure_text, length_text
 
 # An arc shorter than this, in metres, is what rounding leaves between transitions that meet.
 _NO_ARC = 0.001
@@ -67,7 +68,7 @@ class CurveDesign:
             raise SurveyError(
                 f"the transitions turn through {format_angle(math.degrees(total / 2 / self.radius))}"
                 f", which is more than the deflection of {format_angle(abs(self.deflection))}. "
-                f"Shorten them to {total + 2 * self.arc_length:.3f} m in all, or enlarge the radius."
+                f"Shorten them to {length_text(total + 2 * self.arc_length)} in all, or enlarge the radius."
             )
         if self.arc_length + self.transition_in + self.transition_out < 2 * _NO_ARC:
             raise SurveyError("the curve has no length. Check its radius and its deflection.")
@@ -194,7 +195,7 @@ def _design_at(ip: IntersectionPoint, deflection: float) -> CurveDesign | None:
             )
         if ip.radius < 0 < deflection:
             raise SurveyError(
-                f"a radius of {ip.radius:g} means a left turn, but the line turns right. "
+                f"a radius of {figure_text(ip.radius, 'g')} means a left turn, but the line turns right. "
                 "Give the radius without a sign."
             )
         return CurveDesign(deflection, abs(ip.radius), ip.transition_in, ip.transition_out)
@@ -206,16 +207,16 @@ def _overlap(
     apart = math.dist(one.position, other.position)
     if used and needed:
         fault = (
-            f"The curves at {one.title} and {other.title} overlap by {used + needed - apart:.3f} m: "
-            f"their tangents are {used:.3f} m and {needed:.3f} m long, and the IPs are"
+            f"The curves at {one.title} and {other.title} overlap by {length_text(used + needed - apart)}: "
+            f"their tangents are {length_text(used)} and {length_text(needed)} long, and the IPs are"
         )
     else:
         curved, plain = (one, other) if used else (other, one)
         fault = (
             f"The curve at {curved.title} runs past {plain.name}: its tangent is "
-            f"{used + needed:.3f} m long, and the IPs are"
+            f"{length_text(used + needed)} long, and the IPs are"
         )
-    return SurveyError(f"{fault} {apart:.3f} m apart. Reduce a radius or a transition.")
+    return SurveyError(f"{fault} {length_text(apart)} apart. Reduce a radius or a transition.")
 
 
 def _chained(lines: Sequence[Sequence[Segment]], name: str) -> list[Segment]:
@@ -230,8 +231,8 @@ def _chained(lines: Sequence[Sequence[Segment]], name: str) -> list[Segment]:
     if waiting:
         easting, northing = waiting[0][0].start
         raise SurveyError(
-            f"{name or 'The layer'} is not one line: the part that starts at {easting:.3f}, "
-            f"{northing:.3f} does not carry on from the rest. Select one centre line, or close the gap."
+            f"{name or 'The layer'} is not one line: the part that starts at {figure_text(easting)}, "
+            f"{figure_text(northing)} does not carry on from the rest. Select one centre line, or close the gap."
         )
     return chain
 

@@ -18,6 +18,7 @@ from survey_tools.core.progress import Progress, unwatched
 from survey_tools.core.setout.chainages import SAME_CHAINAGE, Stops, even_chainages, plain_point
 from survey_tools.core.setout.key_points import vertical_points
 from survey_tools.core.setout.profile import Profile, VerticalCurve, VerticalIp, grades_between
+from survey_tools.core.units import figure_text, length_text
 
 Level = tuple[float, float]
 """A chainage and a height."""
@@ -166,16 +167,16 @@ def length_through(
     if lift < 1e-9:
         kind, side = ("sag", "above") if change > 0 else ("crest", "below")
         raise SurveyError(
-            f"A {kind} lies {side} its grades, so at chainage {fixed[0]:.3f} it is {side} "
-            f"{on_grade:.3f} m and cannot pass through {fixed[1]:.3f} m. Check the fixed point."
+            f"A {kind} lies {side} its grades, so at chainage {figure_text(fixed[0])} it is {side} "
+            f"{length_text(on_grade)} and cannot pass through {length_text(fixed[1])}. Check the fixed point."
         )
     if is_ip:
         return 2 * (math.sqrt(lift) + math.sqrt(lift + abs(run))) ** 2
     length = run**2 / (2 * lift)
     if length < run - SAME_CHAINAGE:
         raise SurveyError(
-            f"A curve that is sharp enough to reach {fixed[1]:.3f} m ends before chainage "
-            f"{fixed[0]:.3f}. Move the curve's start, or change a grade."
+            f"A curve that is sharp enough to reach {length_text(fixed[1])} ends before chainage "
+            f"{figure_text(fixed[0])}. Move the curve's start, or change a grade."
         )
     return length
 
@@ -183,7 +184,9 @@ def length_through(
 def profile_through(profile: Profile, fixed: Level) -> tuple[Profile, VerticalCurve]:
     """Refit the curve at the IP nearest to a fixed point, to pass through it. Return both."""
     if not profile.curves or not profile.start_chainage <= fixed[0] <= profile.end_chainage:
-        raise SurveyError(f"The profile has no change of grade about chainage {fixed[0]:.3f}.")
+        raise SurveyError(
+            f"The profile has no change of grade about chainage {figure_text(fixed[0])}."
+        )
     curve = min(profile.curves, key=lambda each: abs(each.ip.chainage - fixed[0]))
     known = curve.ip.chainage, curve.ip.height
     length = length_through(fixed, known, curve.grade_in, curve.grade_out, is_ip=True)

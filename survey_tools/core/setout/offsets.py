@@ -17,6 +17,7 @@ from survey_tools.core.setout.alignment import Alignment, Bend
 from survey_tools.core.setout.chainages import short_number
 from survey_tools.core.setout.elements import ARC, SAME_PLACE, TRANSITION, Element, as_position
 from survey_tools.core.setout.layout import element_of
+from survey_tools.core.units import length_text
 
 MOST_OFFSETS_EACH_SIDE = 26
 
@@ -210,7 +211,7 @@ def _frame(element: Element, along: float, distance: float) -> tuple[complex, co
 
 def _folded(bend: Bend, distance: float) -> SurveyError:
     return SurveyError(
-        f"An offset of {abs(distance):.3f} m {'left' if distance < 0 else 'right'} cannot follow "
+        f"An offset of {length_text(abs(distance))} {'left' if distance < 0 else 'right'} cannot follow "
         f"the bend at {bend.name}. Use a smaller offset, or give the bend a curve."
     )
 

@@ -21,6 +21,7 @@ from survey_tools.core.setout.crossfall import Grading
 from survey_tools.core.setout.curves import Curve
 from survey_tools.core.setout.elements import SAME_PLACE
 from survey_tools.core.setout.offsets import CENTRE_LINE, Offset, OffsetLine, offset_lines
+from survey_tools.core.units import figure_text
 
 # GSI-16 and SDR33 both hold this many characters.
 LONGEST_NAME = 16
@@ -223,6 +224,6 @@ def _notes(stretch: Alignment, settings: PegSettings, grading: Grading | None) -
         first, last = grading.profile.start_chainage, grading.profile.end_chainage
         if max(first - stretch.start_chainage, stretch.end_chainage - last) > SAME_PLACE:
             yield warning(
-                f"The profile runs from chainage {first / settings.unit:.3f} to "
-                f"{last / settings.unit:.3f}, so the pegs beyond it have no heights."
+                f"The profile runs from chainage {figure_text(first)} to "
+                f"{figure_text(last)}, so the pegs beyond it have no heights."
             )

@@ -17,6 +17,7 @@ from survey_tools.core.arrays import Array, Numbers
 from survey_tools.core.errors import SurveyError, located
 from survey_tools.core.findings import Note
 from survey_tools.core.setout.elements import SAME_PLACE
+from survey_tools.core.units import figure_text, length_text
 
 _SAME_GRADE = 1e-9
 
@@ -40,7 +41,7 @@ class VerticalIp:
     @property
     def title(self) -> str:
         """Its chainage and where it was read, for messages."""
-        return f"chainage {self.chainage:.3f}" + (f" ({self.place})" if self.place else "")
+        return f"chainage {figure_text(self.chainage)}" + (f" ({self.place})" if self.place else "")
 
 
 class _Piece(NamedTuple):
@@ -175,7 +176,7 @@ class Profile:
             if end - start > SAME_PLACE:
                 raise SurveyError(
                     f"The vertical curves do not fit between the IPs at {one.title} and "
-                    f"{other.title}: they need {end - start:.3f} m more. Shorten a curve."
+                    f"{other.title}: they need {length_text(end - start)} more. Shorten a curve."
                 )
         unused = [
             Note(f"The IP at {ip.title} is an end of the profile, so its curve is not used.")

@@ -19,6 +19,7 @@ from survey_tools.core.geodesy import Grid, HeightSystem, Lines, distances, join
 from survey_tools.core.geodesy.ellipsoid import MEAN_EARTH_RADIUS
 from survey_tools.core.marks import SAME_POSITION, Control, Mark
 from survey_tools.core.progress import Progress, unwatched
+from survey_tools.core.units import length_text
 
 # A sight longer than this, in metres, is more likely to be a wrong station than a set-out.
 _LONGEST_LIKELY_SIGHT = 3000.0
@@ -159,7 +160,9 @@ def _site(
                 "1 ppm. Give the station's height, even roughly, or a combined scale factor."
             )
         height = float(np.median(known))
-        notes.append(Note(f"For scale alone, missing heights are taken as {height:.1f} m."))
+        notes.append(
+            Note(f"For scale alone, missing heights are taken as {length_text(height, '.1f')}.")
+        )
     lenders = [] if station.n_value is not None or not control else control.marks.values()
     at = heights.separations(
         grid, [station, *(each for each in lenders if each.n_value is not None)]
@@ -256,7 +259,7 @@ def _height_notes(set_up: SetUp, rays: Sequence[Ray]) -> Iterator[Note]:
     if len(unlevelled) < len(rays):
         yield Note(
             f"Slope distances and zeniths are for an instrument height of "
-            f"{set_up.instrument_height:.3f} m, a target height of {set_up.target_height:.3f} m "
+            f"{length_text(set_up.instrument_height)}, a target height of {length_text(set_up.target_height)} "
             f"and a refraction coefficient of {set_up.refraction:g}."
         )
 

@@ -17,6 +17,7 @@ from survey_tools.core.findings import Note, warning
 from survey_tools.core.segments import Position, Segment
 from survey_tools.core.setout.elements import SAME_PLACE
 from survey_tools.core.setout.layout import element_of
+from survey_tools.core.units import figure_text, length_text
 from survey_tools.formats.landxml import LandXml, hand_of
 from survey_tools.formats.xml_tree import Element
 
@@ -40,8 +41,8 @@ def alignment_of_landxml(
     if abs(chainage - own_start) > SAME_PLACE:
         notes.append(
             warning(
-                f"The alignment starts at chainage {chainage:.3f}, not at the file's "
-                f"{own_start:.3f}. The chainages of a profile are not moved with it."
+                f"The alignment starts at chainage {figure_text(chainage)}, not at the file's "
+                f"{figure_text(own_start)}. The chainages of a profile are not moved with it."
             )
         )
     elements, misses = _elements(document, source, chainage)
@@ -99,13 +100,13 @@ def _elements(
             miss = math.dist(element.end, end)
             if gap > _LARGEST_MISS:
                 raise SurveyError(
-                    f"{child.place}: <{child.tag}> starts {gap:.3f} m from the end of the element "
+                    f"{child.place}: <{child.tag}> starts {length_text(gap)} from the end of the element "
                     "before it. Close the gap in the design."
                 )
             if not miss <= _LARGEST_MISS:
                 raise SurveyError(
                     f"{child.place}: computed from its start, radius and length, <{child.tag}> "
-                    f"ends {miss:.3f} m from its <End>. Check it in the design."
+                    f"ends {length_text(miss)} from its <End>. Check it in the design."
                 )
             misses.append((max(gap, miss), child.place))
             elements.append(replace(element, chainage=chainage))

@@ -78,7 +78,7 @@ SPREAD = Choice(
 LENGTH = Length(
     "LENGTH",
     "Length of the run",
-    "For a book with no distances: all the distance levelled, out and back, in metres and not km.",
+    "For a book with no distances: all the distance levelled, out and back. It is not in km.",
     above=0,
     decimals=1,
 ).optional()
