@@ -346,3 +346,13 @@ def test_the_samples_checks_agree_with_it(run):
 def test_bad_input_is_refused(run, parameters, message):
     with pytest.raises(QgsProcessingException, match=message):
         run("volume", **{"INPUT": points(FLAT), "LEVEL": 10} | parameters())
+
+
+@pytest.mark.parametrize(("z", "is_doubted"), [(5, True), (2.004, False), (0, False)])
+def test_a_field_that_overrules_z_is_reported(run, z, is_doubted):
+    rows = [{"wkt": f"PointZ ({x} {y} {z})", "height": 2.0} for x, y in box(0, 0, 10, 10)]
+
+    outcome = run("volume", INPUT=make_layer("PointZ", rows), LEVEL=0)
+
+    assert outcome["CUT_VOLUME"] == near(200, 1e-9)
+    assert ("differs from Z at 4 points, by up to 3.000 m" in outcome.warnings) is is_doubted

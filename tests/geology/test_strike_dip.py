@@ -232,3 +232,31 @@ def test_the_sample_is_a_good_fit(run):
 
     assert outcome.rows("OUTPUT")[0]["sd_height"] < 0.5
     assert not outcome.warnings
+
+
+def test_a_hole_that_missed_the_seam_does_not_lend_its_collar(run):
+    rows = [at(f"DH{n}", *each[:2], rl=100.0, seam_rl=float(each[2])) for n, each in enumerate(S1)]
+    missed = at("DH3", 200, 50, rl=100.0, seam_rl=None)
+
+    assert run("strikedip", INPUT=point_layer(rows))["DIP"] == near(17.639, 0.0005)
+    with pytest.raises(QgsProcessingException, match=r"feature 4.*missed the seam"):
+        run("strikedip", INPUT=point_layer([*rows, missed]))
+
+
+def test_collars_whose_depths_are_not_found_do_not_give_the_dip_of_the_ground(run):
+    holes = point_layer(
+        [
+            at(f"DH{n}", *each[:2], z=100.0 - 5 * n, collar_rl=100.0 - 5 * n, roof=depth)
+            for n, (each, depth) in enumerate(zip(S1, (10.0, 22.0, 32.0)))
+        ]
+    )
+
+    with pytest.raises(QgsProcessingException, match="Choose the depth field"):
+        run("strikedip", INPUT=holes)
+    assert run("strikedip", INPUT=holes, DEPTH_FIELD="roof")["DIP"] == near(17.639, 0.0005)
+
+
+def test_a_flat_drawing_is_not_a_level_seam_in_silence(run):
+    outcome = run("strikedip", INPUT=seam((0, 0, 0), (63, 72, 0), (130, 111, 0)))
+
+    assert "Every height is 0" in outcome.warnings

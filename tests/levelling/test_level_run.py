@@ -342,3 +342,21 @@ def test_tables_saved_to_a_file_open_there_and_feed_the_adjustment(
 
     assert column(levels, "name") == list("ABCD")
     assert adjusted.named("STATIONS")["B"]["height"] == near(10.345 + 0.004 / 3, 1e-6)
+
+
+def test_a_run_in_which_every_point_is_a_known_mark_is_held_to_each(reduce):
+    book = "name,bs,is,fs,height\nA,1.5,,,10\nK,,2.0\nB,1.3,,1.0,10.502\nC,,,1.1,10.701\n"
+
+    outcome = reduce(book, LENGTH=200)
+
+    assert column(outcome, "adjusted_height") == near([10, 9.502, 10.502, 10.701], 1e-9)
+    assert (outcome["MISCLOSE"], outcome["PASSED"]) == (near(0.002, 1e-9), True)
+
+
+def test_distances_in_kilometres_are_doubted_until_the_header_says_so(reduce):
+    book = with_distances("", 0.06, 0.08, 0.06)
+    named = reduce(book.replace("distance", "distance (km)"))
+
+    assert "'distance (km)'" in reduce(book).warnings
+    assert "in km" in reduce(LINE, LENGTH=0.2).warnings
+    assert (named["PASSED"], named.warnings) == (True, "")

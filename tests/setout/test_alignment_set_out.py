@@ -312,3 +312,13 @@ def test_messages_are_in_the_unit_of_their_own_run(run, write, given, words):
         run("alignmentsetout", **road, CRS="EPSG:2229")
     with refused(*(word.replace(" ft", " m") for word in words)):
         run("alignmentsetout", **road)
+
+
+@pytest.mark.parametrize(
+    ("heading", "words"), [("Lp", "'Lp' is not read"), ("chainage", "start from 0")]
+)
+def test_a_figure_at_an_ip_that_is_not_used_is_reported(run, write, heading, words):
+    rows = ("A", 0, 0, "", ""), ("IP1", 0, 200, 100, 30), ("B", 200, 200, "", "")
+    ips = write("ips.csv", ip_table(*rows, header=f"name,easting,northing,radius,{heading}"))
+
+    assert words in run("alignmentsetout", ALIGNMENT_FILE=ips).warnings

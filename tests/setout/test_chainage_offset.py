@@ -84,3 +84,7 @@ def test_the_samples_planted_high_spot_is_found_and_labelled(run):
     (failed,) = (point for point in outcome.rows("OUTPUT") if not point["passed"])
     assert_values(failed, cut=0.045)
     assert "C 0.045" in render([outcome["OUTPUT"]], (2400, 900))[1]
+
+
+def test_with_no_tolerance_nothing_passes(check):
+    assert check(("A", 0, 50, 99.0))["PASSED"] is None

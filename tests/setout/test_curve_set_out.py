@@ -282,3 +282,11 @@ def test_a_script_may_give_the_offsets_as_a_list(run):
     lines = run("curvesetout", **BOOK, OFFSETS=[-3, 4.5]).rows("LINES")
 
     assert sorted(line["offset"] for line in lines) == [-3, 0, 4.5]
+
+
+def test_offsets_may_be_written_with_their_metres_but_not_in_a_job_in_feet(run):
+    lines = run("curvesetout", **BOOK, OFFSETS="3.5m left, 6 m").rows("LINES")
+
+    assert sorted(line["offset"] for line in lines) == [-3.5, 0, 6]
+    with refused("'3.5m' is not clear"):
+        run("curvesetout", **BOOK | {"POINT": "6500000,1900000"}, OFFSETS="3.5m", CRS="EPSG:2229")

@@ -1,7 +1,9 @@
 """The truth is what a simulated instrument reads, by earth-centred vectors."""
 
+import pyproj
 import pytest
 
+from tests.geodesy import geoids
 from tests.setout.sample_runs import ROAD
 from tests.setout.support import TENTH_SECOND, assert_values, position, refused
 from tests.support import near, sample_job
@@ -192,3 +194,28 @@ def test_batter_pegs_go_through_to_the_instrument(run):
         rays.rows("OUTPUT")[-1], angle_deg=0, height_difference=last["height"] - first["height"]
     )
     assert exported["POINT_COUNT"] == len(pegs)
+
+
+def test_a_geoid_file_gives_the_station_its_n_and_its_deflection(run, tmp_path):
+    marks = {
+        "STN": (683_000.0, 6_305_000.0, 860.0),
+        "RO": (683_100.0, 6_305_900.0, 880.0),
+        "P1": (683_700.0, 6_304_600.0, 990.0),
+    }
+    to_geographic = pyproj.Transformer.from_crs("EPSG:7855", "EPSG:7844")
+    n_xi_eta = geoids.true_values(*to_geographic.transform(*marks["STN"][:2]))
+    _, read = Survey("EPSG:7855", marks, *n_xi_eta).observe([("STN", ["RO", "P1"])], faces=(1,))
+    geoids.write_gsb(tmp_path / "geoid.gsb", geoids.nodes())
+
+    ray = run(
+        "radialsetout",
+        **NAMED,
+        INPUT=local(*((name, *place) for name, place in marks.items())),
+        CRS="EPSG:7855",
+        GEOID=tmp_path / "geoid.gsb",
+        INSTRUMENT_HEIGHT=read["instrument_height"],
+        TARGET_HEIGHT=read["target_height"],
+    ).named("OUTPUT")["P1"]
+
+    assert_values(ray, TENTH_SECOND, angle_deg=read["hz_deg"], zenith_deg=read["zenith_deg"])
+    assert ray["slope_distance"] == near(read["slope_distance"], 0.0001)

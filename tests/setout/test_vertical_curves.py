@@ -103,7 +103,7 @@ def test_k_is_held_against_the_minimum_for_its_kind(run, write, minimums, verdic
     outcome = run("verticalcurves", PROFILE_FILE=write("profile.csv", TWO_CURVES), **minimums)
 
     assert [row["passed"] for row in outcome.rows("CURVES")[1:3]] == verdicts
-    assert outcome["PASSED"] is (False not in verdicts)
+    assert outcome["PASSED"] is (all(verdicts) if minimums else None)
     assert ("K is under the minimum" in outcome.report) is (False in verdicts)
 
 

@@ -149,6 +149,8 @@ def _in_a_line(holes: Sequence[Hole], along: Array, heights: Array, axis: Array)
 
 
 def _notes(plane: Plane, count: int, length: float, width: float) -> Iterator[Note]:
+    if not plane.fall and not plane.height:
+        yield warning("Every height is 0, as in a flat drawing. Choose the height field.")
     if not plane.fall:
         yield Note("The seam is level, so it has no strike and no dip direction.")
     if width < _NARROW * length:

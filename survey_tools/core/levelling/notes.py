@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Iterator, Sequence
 from itertools import groupby
+from statistics import fmean
 
 from survey_tools.core.errors import counted, listed
 from survey_tools.core.findings import Note, warning
@@ -13,6 +14,9 @@ from survey_tools.core.levelling.datum import Datum
 from survey_tools.core.levelling.options import CURVATURE_AND_REFRACTION, LevelOptions
 from survey_tools.core.levelling.rows import ReducedLine
 from survey_tools.core.units import length_text
+
+# Set-ups that average less than this, in metres, were measured in kilometres.
+_SHORTEST_SETUP = 2.0
 
 
 def datum_notes(datum: Datum, lines: Sequence[ReducedLine]) -> Iterator[Note]:
@@ -51,6 +55,12 @@ def closure_notes(
         yield warning(
             "The limit of the misclose needs the distance levelled. Book a distance for every "
             "set-up, or give the length of the run."
+        )
+    lengths = [step.distance for step in differences if step.distance is not None]
+    if lengths and fmean(lengths) < _SHORTEST_SETUP:
+        yield warning(
+            f"The set-ups average only {length_text(fmean(lengths))} long. If the distances are in "
+            "km, head their column 'distance (km)', or multiply the length of the run by 1,000."
         )
     if options.length is not None:
         yield Note(

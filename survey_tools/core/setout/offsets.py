@@ -17,7 +17,7 @@ from survey_tools.core.setout.alignment import Alignment, Bend
 from survey_tools.core.setout.chainages import short_number
 from survey_tools.core.setout.elements import ARC, SAME_PLACE, TRANSITION, Element, as_position
 from survey_tools.core.setout.layout import element_of
-from survey_tools.core.units import length_text
+from survey_tools.core.units import METRE, length_text
 
 MOST_OFFSETS_EACH_SIDE = 26
 
@@ -60,6 +60,8 @@ def parse_offsets(text: str, unit: float = 1.0) -> tuple[Offset, ...]:
     """
     if ";" in text and re.search(r"\d,\d", text):
         raise SurveyError(f"The offsets {quoted(text)} seem to have decimal commas. {_EXAMPLE}")
+    if unit == METRE:
+        text = re.sub(r"(?<=\d) ?m\b", "", text)
     offsets: dict[str, Offset] = {}
     for entry in re.split(r"[,;\n]", text.replace("−", "-").replace("–", "-")):
         for offset in _entry(entry, unit):

@@ -6,10 +6,10 @@ from collections.abc import Sequence
 from dataclasses import replace
 
 from survey_tools.core.angles import AngleFormat
-from survey_tools.core.errors import listed, quoted
+from survey_tools.core.errors import SurveyError, listed, quoted
 from survey_tools.core.findings import Note, warning
 from survey_tools.core.geology import Hole
-from survey_tools.core.marks import Mark
+from survey_tools.core.marks import SAME_POSITION, Mark
 from survey_tools.formats.table import Column, Row, Sheet, Table, find_table
 
 _COLUMNS = (
@@ -39,7 +39,7 @@ def holes_of_sheet(
     leans, notes = _leans(table, angle_format)
     holes = []
     for row, mark, lean in zip(table.rows, marks, leans):
-        height = row.length("collar_height" if depth else "seam_height", unit)
+        height = row.length("collar_height", unit) if depth else _seam_height(table, row, unit)
         bearing = row.angle("azimuth", angle_format) if lean % 180 else 0.0
         if bearing is None:
             raise row.error("the hole is inclined, and needs an azimuth.")
@@ -52,6 +52,8 @@ def holes_of_sheet(
                 row.length("thickness", unit),
             )
         )
+    if not depth and not table.has("seam_height"):
+        _refuse_collars(table, marks, unit)
     return holes, [*table.notes, *_height_notes(table, depth), *notes]
 
 
@@ -61,6 +63,26 @@ def _depth_column(table: Table) -> str | None:
     if table.has("seam_depth"):
         return "seam_depth"
     return "depth" if table.has("depth") and table.has("collar_height") else None
+
+
+def _seam_height(table: Table, row: Row, unit: float) -> float | None:
+    """Read the seam's own column, if there is one. The mark's height beside it is the collar's."""
+    height = row.length("seam_height", unit)
+    if height is None and table.has("seam_height"):
+        raise row.error("the cell is empty. Leave out a hole that missed the seam.", "seam_height")
+    return height
+
+
+def _refuse_collars(table: Table, marks: Sequence[Mark], unit: float) -> None:
+    """Refuse heights that are the collars', whose plane is that of the ground."""
+    collars = [row.length("collar_height", unit) for row in table.rows]
+    if table.has("collar_height") and all(
+        mark.height is None or (collar is not None and abs(mark.height - collar) <= SAME_POSITION)
+        for mark, collar in zip(marks, collars)
+    ):
+        raise SurveyError(
+            f"{table.name} has the heights of collars, and none on the seam. Choose the depth field."
+        )
 
 
 def _depth(row: Row, column: str, unit: float) -> float:

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 import re
 from collections import Counter
 from collections.abc import Iterator, Sequence
@@ -56,7 +57,7 @@ def level_book_of_sheet(
     pages = list(_pages(rows))
     if not pages:
         raise SurveyError(f"{table.name} has a header but no readings.")
-    is_reduced = _is_reduced(table, rows)
+    is_reduced = _is_reduced(table, rows, unit)
     reader = _Reader(unit, find_distances(table, rows, meaning, unit), is_reduced)
     lines = tuple(reader.line(name, page) for name, page in zip(_line_names(pages), pages))
     if not any(line.setups or line.stakes for line in lines):
@@ -175,7 +176,10 @@ def _pages(rows: Sequence[Row]) -> Iterator[list[Row]]:
     page: list[Row] = []
     for row in rows:
         if row.text("is") and (row.text("bs") or row.text("fs")):
-            raise row.error("an intermediate sight cannot share a row with another reading.")
+            raise row.error(
+                "an intermediate sight cannot share a row with another reading. Where nothing was "
+                "read, leave the cell empty, and not 0."
+            )
         is_open = _is_awaited(page)
         if row.text("bs") and not row.text("fs"):
             if is_open:
@@ -208,11 +212,26 @@ def _line_names(pages: Sequence[Sequence[Row]]) -> list[str]:
     return [name if uses[name] == 1 else f"{name}/{number}" for number, name in enumerate(names, 1)]
 
 
-def _is_reduced(table: Table, rows: Sequence[Row]) -> bool:
+def _is_reduced(table: Table, rows: Sequence[Row], unit: float) -> bool:
     """Tell whether `height` holds the booker's reduced levels, and not only known heights."""
     filled = {_name(row) for row in rows if row.text("height")}
     has_every_height = all(row.text("height") for row in rows if row.text("fs"))
-    return table.has("known_height") or (len(filled) > 2 and has_every_height)
+    return table.has("known_height") or (
+        len(filled) > 2 and has_every_height and _any_height_follows(rows, unit)
+    )
+
+
+def _any_height_follows(rows: Sequence[Row], unit: float) -> bool:
+    """Tell whether any foresight's height is just what its readings give, as a reduced level is."""
+    level = collimation = math.nan
+    for row in rows:
+        height, back, fore = (row.length(column, unit) for column in ("height", "bs", "fs"))
+        level = level if height is None else height
+        if fore is not None and abs(collimation - fore - level) <= LevelBook.rounding:
+            return True
+        if back is not None:
+            collimation = level + back
+    return False
 
 
 def _marks(cells: Sequence[tuple[Row, str]], unit: float) -> tuple[UnplacedMark, ...]:

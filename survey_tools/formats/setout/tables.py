@@ -48,7 +48,7 @@ _CROSSFALL_COLUMNS = (
     Column("left", ("left crossfall", "crossfall left", "lhs"), required=True),
     Column("right", ("right crossfall", "crossfall right", "rhs"), required=True),
 )
-_OF_A_CURVE = re.compile(r"trans|spir|cloth|rad|^[al][1-2]?$|^ls", re.IGNORECASE)
+_OF_A_CURVE = re.compile(r"trans|spir|cloth|rad|^a[12]?$|^l[a-z]?[12]?$|^ls", re.IGNORECASE)
 # No road drains at less than this, which is what 15 % becomes if it is read as 0.15 %.
 _FLATTEST_CROSSFALL = 0.0015
 
@@ -71,10 +71,18 @@ def alignment_of_sheet(
     if table.has("order"):
         placed.sort(key=lambda each: _number(each[0], "order"))
     ips = [_ip(row, number, position, unit) for number, (row, position) in enumerate(placed)]
+    notes = [*table.notes, *_unread(table)]
     if start_chainage is None and placed:
         start_chainage = placed[0][0].length("chainage", unit)
+    if start_chainage is None and any(row.text("chainage") for row in table.rows):
+        notes.append(
+            warning(
+                f"The first IP of {table.name} has no chainage, so chainages start from 0 and the "
+                "later ones in the table are not used. Give the chainage of the start."
+            )
+        )
     alignment = alignment_of_ips(ips, start_chainage or 0.0, table.name)
-    return replace(alignment, notes=(*table.notes, *_unread(table), *alignment.notes))
+    return replace(alignment, notes=(*notes, *alignment.notes))
 
 
 def profile_of_sheet(sheet: Sheet, unit: float = 1.0) -> Profile:

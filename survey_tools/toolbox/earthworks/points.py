@@ -10,8 +10,9 @@ from typing import TYPE_CHECKING, Any
 from qgis.core import QgsFeature, QgsGeometry, QgsWkbTypes
 
 from survey_tools import core, formats
-from survey_tools.core.errors import SurveyError, quoted
+from survey_tools.core.errors import SurveyError, counted, quoted
 from survey_tools.core.findings import Note, warning
+from survey_tools.core.units import length_text
 from survey_tools.toolbox.base.layers import Layer, plain_value
 
 if TYPE_CHECKING:
@@ -20,6 +21,8 @@ if TYPE_CHECKING:
 
 # A curved breakline becomes chords that each turn this many radians.
 _ARC_STEP = math.radians(2)
+# A field that was rounded to centimetres is this near its Z, in metres.
+_ROUNDING = 0.006
 _AXES = ("easting", "northing", "height")
 
 
@@ -46,6 +49,8 @@ def read_points(job: Job, layer: Layer, height_field: str | None) -> Array:
         points = np.column_stack([values[axis] for axis in _AXES])
     elif values:
         heights = values["height"][np.array(owners, int)]
+        if not height_field:
+            job.log(*_clash_notes(layer, columns["height"].name, heights, points[:, 2]))
         points[:, 2] = np.where(np.isnan(heights), points[:, 2], heights)
     points = points[np.isfinite(points[:, :2]).all(axis=1)]
     if len(points) < layer.count:
@@ -53,6 +58,17 @@ def read_points(job: Job, layer: Layer, height_field: str | None) -> Array:
     source = f"field {quoted(columns['height'].name)}" if columns else "Z"
     job.log(Note(f"The heights of {layer.name} are from its {source}."))
     return points
+
+
+def _clash_notes(layer: Layer, field: str, heights: Array, z: Array) -> Iterator[Note]:
+    """Warn where a field that was found by its name overrules a Z. A Z of 0 is no height."""
+    gaps = abs(heights - z)[z != 0]
+    if (clashes := gaps[gaps > _ROUNDING]).size:
+        yield warning(
+            f"The field {quoted(field)} of {layer.name} differs from Z at "
+            f"{counted(clashes.size, 'point')}, by up to {length_text(clashes.max())}. The field is "
+            "used. To use Z, rename the field."
+        )
 
 
 def read_breaklines(job: Job, layer: Layer) -> list[Array]:
