@@ -28,6 +28,7 @@ def run_model(plugin):
         return outcomes[-1]
 
     yield run
+    outcomes.clear()
     QgsProject.instance().clear()
 
 
