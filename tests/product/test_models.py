@@ -11,6 +11,7 @@ from tests.support import near, sample_job
 from tests.support.background import run_in_background
 from tests.support.layers import rows_of
 from tests.support.model_runs import MODEL_RUNS
+from tests.support.running import with_every_output
 
 
 def text_of(pdf):
@@ -94,3 +95,16 @@ def test_alignment_to_instrument_file(run_model, run):
     for peg in pegs:
         position = [read_back[peg["name"]][axis] for axis in ("easting", "northing")]
         assert position == near([peg["easting"], peg["northing"]], 0.0005)
+
+
+def test_a_models_layers_arrive_with_names_that_people_read(plugin):
+    import processing
+
+    parameters = with_every_output("gda94toschedule", MODEL_RUNS["gda94toschedule"])
+
+    processing.runAndLoadResults("surveytools:gda94toschedule", parameters)
+
+    names = [layer.name() for layer in QgsProject.instance().mapLayers().values()]
+    QgsProject.instance().clear()
+    assert len(names) == 2
+    assert not {"OUTPUT", "SCHEDULE"} & set(names)

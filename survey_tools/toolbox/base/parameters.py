@@ -312,11 +312,11 @@ class Point(Parameter[PickedPoint]):
         # Without this test QGIS would lend a bare pair of numbers the project's CRS.
         value = job.parameters.get(self.key)
         has_crs = isinstance(value, QgsReferencedPointXY) or re.search(r"\[.+\]", self._text(job))
-        crs = (
-            self._ask(job, job.algorithm.parameterAsPointCrs)
-            if has_crs
-            else QgsCoordinateReferenceSystem()
-        )
+        crs = self._ask(job, job.algorithm.parameterAsPointCrs)
+        # A dialog adds the map's CRS to typed coordinates, and a new project's is WGS 84.
+        is_mislabelled = crs.isGeographic() and (abs(point.x()) > 360 or abs(point.y()) > 90)
+        if is_mislabelled or not has_crs:
+            crs = QgsCoordinateReferenceSystem()
         return PickedPoint(point.x(), point.y(), crs)
 
 

@@ -123,6 +123,10 @@ class WrittenLayer(NamedTuple):
         dress_fields(layer, self.output.fields)
         if self.style and layer.isSpatial():
             self.style(layer)
+        if context.willLoadLayerOnCompletion(self.destination):
+            # A model on QGIS 3.22 names a layer by its output's key.
+            details = context.layerToLoadOnCompletionDetails(self.destination)
+            details.name = self.output.title if details.name == self.output.key else details.name
 
 
 def dress_fields(layer: QgsVectorLayer, fields: Iterable[Field]) -> None:

@@ -93,6 +93,8 @@ def _add_layout(
     layout.setCustomProperty("pdfTextFormat", 1)
     layout.undoStack().blockCommands(True)
     group = project.layerTreeRoot().insertGroup(0, layout.name())
+    # A drawing may show distant marks out of their places, which would mislead on the map.
+    group.setItemVisibilityChecked(False)
     for sheet in sheets:
         page = _Page(layout, sheet.size)
         if sheet.draft:
