@@ -4,9 +4,9 @@ FOLDER = EXAMPLES / "earthworks"
 
 SAMPLE_RUNS = {
     "crosssections": lambda: {
-        "ALIGNMENT_FILE": FOLDER / "road_ips.csv",
-        "PROFILE_FILE": FOLDER / "road_profile.csv",
-        "GROUND": str(FOLDER / "road_ground.csv"),
+        "ALIGNMENT_FILE": FOLDER / "haul_road_ips.csv",
+        "PROFILE_FILE": FOLDER / "haul_road_profile.csv",
+        "GROUND": str(FOLDER / "haul_road_ground.csv"),
         "CRS": "EPSG:7850",
         "WIDTH": 9,
         "CROSSFALL": -3,

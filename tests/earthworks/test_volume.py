@@ -188,6 +188,8 @@ def test_a_job_in_feet_gives_cubic_feet(run):
     outcome = run("volume", INPUT=point_layer(rows, "EPSG:2227"), LEVEL=10, CSF=1)
 
     assert (outcome["CUT_VOLUME"], outcome["AREA"]) == near((7200, 2400), 1e-5)
+    assert "above the level 10.000 ft" in outcome.log
+    assert "grid blocks of 0.50 ft by 0.50 ft" in outcome.report
 
 
 def test_a_breakline_holds_a_ridge_that_the_points_alone_would_cut(run):

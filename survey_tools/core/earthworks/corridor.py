@@ -187,7 +187,8 @@ def _chainages(
     is_short = (options.first is None and start > alignment.start_chainage + 0.01) or (
         options.last is None and end < alignment.end_chainage - 0.01
     )
-    return np.sort(chainages), [warning(f"{spans} Sections stop with the profile.")] * is_short
+    notes = [warning(f"{spans} Sections stop with the profile.")] if is_short else []
+    return np.sort(chainages), notes
 
 
 def _span(design: Alignment | Profile) -> str:

@@ -48,13 +48,15 @@ class Blocks:
 
 
 def grid_blocks(
-    surface: Tin, base: Base, boundary: Boundary, spacing: tuple[float, float] | None
+    surface: Tin, base: Base, boundary: Boundary, spacing: tuple[float, float] | None, unit: float
 ) -> Blocks:
     """Find each block's depth. With no spacing, there are some ten thousand."""
     west, south, east, north = boundary.bounds
     extent = np.array([east - west, north - south])
     if spacing is None:
-        side = one_figure(math.sqrt(max(boundary.shape.area / 10_000, extent.prod() / 100_000)))
+        side = one_figure(
+            math.sqrt(max(boundary.shape.area / 10_000, extent.prod() / 100_000)), unit
+        )
         spacing = side, side
     columns, rows = np.ceil(extent / spacing - 1e-6).clip(1)
     if columns * rows > MOST_BLOCKS:
@@ -62,10 +64,8 @@ def grid_blocks(
             f"A grid of {length_text(spacing[0], 'g')} by {length_text(spacing[1], 'g')} has "
             f"{columns * rows:,.0f} blocks, over the limit of {MOST_BLOCKS:,}. Use a wider spacing."
         )
-    nodes = np.dstack(np.meshgrid(np.arange(columns + 1), np.arange(rows + 1))) * spacing + (
-        west,
-        south,
-    )
+    places = np.dstack(np.meshgrid(np.arange(columns + 1), np.arange(rows + 1)))
+    nodes = places * spacing + (west, south)
     depths = surface.heights_at(nodes.reshape(-1, 2))
     depths -= base.heights_at(nodes.reshape(-1, 2)) if isinstance(base, Tin) else base
     depths = depths.reshape(nodes.shape[:2])
@@ -121,6 +121,6 @@ class Contours:
         return end_area_volume(*zip(*rows)) if rows else 0.0
 
 
-def one_figure(number: float) -> float:
-    """Round to one significant figure."""
-    return float(f"{number:.0e}")
+def one_figure(length: float, unit: float) -> float:
+    """Round to one significant figure of a unit that is `unit` metres long."""
+    return float(f"{length / unit:.0e}") * unit

@@ -165,9 +165,11 @@ def _measure(
     heights = tin.corners[tin.within(boundary.bounds), :, 2]
     if not heights.size:
         raise _off_the_survey()
-    blocks = grid_blocks(tin, base, boundary, options.block_spacing)
+    unit = options.grid.unit if options.grid else 1.0
+    blocks = grid_blocks(tin, base, boundary, options.block_spacing, unit)
     deepest = max(abs(blocks.depths[blocks.areas > 0]).max(initial=0), np.ptp(heights) / 10, 0.2)
-    cut, fill = (Contours(options.contour_interval or one_figure(deepest / 15)) for _ in range(2))
+    interval = options.contour_interval or one_figure(deepest / 15, unit)
+    cut, fill = Contours(interval), Contours(interval)
     sums = np.zeros(6)
     for depths in depths_within(tin, base, boundary, stage(progress, 0.2, 1)):
         below = depths.inverted()

@@ -71,7 +71,7 @@ def closure_notes(
 def correction_notes(book: LevelBook, options: LevelOptions) -> Iterator[Note]:
     """Say what the readings were corrected for, or the size of what they were not."""
     sights = list(book.sights())
-    asked = ["curvature and refraction"] * options.curvature
+    asked = ["curvature and refraction"] if options.curvature else []
     if options.collimation_sec:
         asked.append(f'a collimation error of {options.collimation_sec:+.1f}"')
     if asked:

@@ -14,7 +14,7 @@ from survey_tools.core.errors import SurveyError, counted, listed
 from survey_tools.core.findings import Note, warning
 from survey_tools.core.progress import Progress, unwatched
 from survey_tools.core.setout.curves import Curve, bend_between, curves_of
-from survey_tools.core.setout.elements import SAME_PLACE, Element, advance, as_complex
+from survey_tools.core.setout.elements import SAME_PLACE, Element, Stretch, advance, as_complex
 from survey_tools.core.setout.nearest import Pieces
 from survey_tools.core.units import figure_text, length_text
 
@@ -40,7 +40,7 @@ class Located(NamedTuple):
 
 
 @dataclass(frozen=True)
-class Alignment:
+class Alignment(Stretch):
     """A centre line. Offsets are positive to the right, looking towards greater chainage.
 
     Chainages, offsets and bearings are on the plane of its coordinates. Methods take numbers or
@@ -63,21 +63,6 @@ class Alignment:
             raise SurveyError(
                 f"A chainage of {length_text(self.start_chainage, 'g')} is too great. Check it."
             )
-
-    @property
-    def start_chainage(self) -> float:
-        """The chainage of its start."""
-        return self.elements[0].chainage
-
-    @property
-    def end_chainage(self) -> float:
-        """The chainage of its end."""
-        return self.elements[-1].end_chainage
-
-    @property
-    def length(self) -> float:
-        """The distance along it."""
-        return self.end_chainage - self.start_chainage
 
     @cached_property
     def curves(self) -> tuple[Curve, ...]:
@@ -176,7 +161,7 @@ class Alignment:
             if width >= curve.radius - 1e-9:
                 raise SurveyError(
                     f"An offset of {length_text(width)} {side} reaches the centre of the curve at "
-                    f"{curve.name} (chainage {figure_text(curve.chainage)}), whose radius is "
+                    f"{curve.name} (chainage {figure_text(curve.start_chainage)}), whose radius is "
                     f"{length_text(curve.radius)}. Use a smaller offset or a larger radius."
                 )
 

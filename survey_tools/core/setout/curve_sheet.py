@@ -17,6 +17,7 @@ from survey_tools.core.angles import wrap_360
 from survey_tools.core.errors import SurveyError
 from survey_tools.core.progress import Progress, unwatched
 from survey_tools.core.setout.alignment import Alignment
+from survey_tools.core.setout.chainages import SAME_CHAINAGE
 from survey_tools.core.setout.curves import Curve, Transition
 from survey_tools.core.setout.elements import ARC, as_complex
 from survey_tools.core.setout.key_points import CROWN
@@ -95,8 +96,8 @@ class CurveSheet:
         """The in, through and out chords of the circular arc, if it has an even chainage on it."""
         interval, radius = self.pegging.settings.interval, self.curve.radius
         for arc in (element for element in self.curve.elements if element.kind == ARC):
-            first = math.floor((arc.chainage + 0.0005) / interval) + 1
-            last = math.ceil((arc.end_chainage - 0.0005) / interval) - 1
+            first = math.floor((arc.chainage + SAME_CHAINAGE) / interval) + 1
+            last = math.ceil((arc.end_chainage - SAME_CHAINAGE) / interval) - 1
             lengths = first * interval - arc.chainage, interval, arc.end_chainage - last * interval
             entering, through, leaving = (
                 2 * radius * math.sin(length / (2 * radius)) / self.csf for length in lengths
@@ -107,7 +108,9 @@ class CurveSheet:
 
     def rows(self, progress: Progress = unwatched) -> Iterator[CurvePeg]:
         """Yield every peg, as set out from the ends of the curve."""
-        return self._rows(self.pegging.pegs(progress), self.curve.chainage, self.curve.end_chainage)
+        return self._rows(
+            self.pegging.pegs(progress), self.curve.start_chainage, self.curve.end_chainage
+        )
 
     def arc_rows(self, most: int) -> list[CurvePeg]:
         """Return the centre-line pegs of an arc between transitions, as set out from its own ends."""
@@ -134,7 +137,7 @@ class CurveSheet:
             if peg.offset is not None and peg.chainage is not None:
                 if peg.offset in previous:
                     check_chord = abs(point - previous[peg.offset]) / self.csf
-                is_odd = abs(math.remainder(peg.chainage, interval)) > 0.0005
+                is_odd = abs(math.remainder(peg.chainage, interval)) > SAME_CHAINAGE
                 if not (is_odd and self._is_crown(peg.chainage)):
                     previous[peg.offset] = point
             sights = start.sight(peg, self.csf), end.sight(peg, self.csf)

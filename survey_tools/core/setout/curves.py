@@ -16,6 +16,7 @@ from survey_tools.core.setout.elements import (
     STRAIGHT,
     TRANSITION,
     Element,
+    Stretch,
     as_complex,
     as_position,
 )
@@ -51,7 +52,7 @@ class Transition:
 
 
 @dataclass(frozen=True)
-class Curve:
+class Curve(Stretch):
     """The elements that turn about one IP. `number` is what its pegs' names end with."""
 
     number: str
@@ -61,21 +62,6 @@ class Curve:
     def name(self) -> str:
         """The design's name for its IP, or one made from its number."""
         return self.elements[0].ip or f"IP{self.number}"
-
-    @property
-    def chainage(self) -> float:
-        """The chainage of its first tangent point."""
-        return self.elements[0].chainage
-
-    @property
-    def end_chainage(self) -> float:
-        """The chainage of its last tangent point."""
-        return self.elements[-1].end_chainage
-
-    @property
-    def length(self) -> float:
-        """The distance along it, with its transitions."""
-        return self.end_chainage - self.chainage
 
     @property
     def start(self) -> Position:
@@ -180,7 +166,7 @@ class Curve:
     @property
     def ip_chainage(self) -> float | None:
         """The chainage of the IP, measured along the entering tangent."""
-        return None if self.tangent_in is None else self.chainage + self.tangent_in
+        return None if self.tangent_in is None else self.start_chainage + self.tangent_in
 
     @property
     def tangent_out(self) -> float | None:

@@ -110,6 +110,27 @@ class Element:
         )
 
 
+class Stretch:
+    """Elements that run end to end."""
+
+    elements: tuple[Element, ...]
+
+    @property
+    def start_chainage(self) -> float:
+        """The chainage of its start."""
+        return self.elements[0].chainage
+
+    @property
+    def end_chainage(self) -> float:
+        """The chainage of its end."""
+        return self.elements[-1].end_chainage
+
+    @property
+    def length(self) -> float:
+        """The distance along it."""
+        return self.end_chainage - self.start_chainage
+
+
 def advance(along: Array, curvature: Numbers, rate: Numbers) -> tuple[Array, Array]:
     """Return how far a path that starts northwards has moved, and its turn in radians.
 

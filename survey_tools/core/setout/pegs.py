@@ -140,7 +140,9 @@ def peg_alignment(
     stretch = alignment.between(settings.from_chainage, settings.to_chainage)
     start, end = stretch.start_chainage, stretch.end_chainage
     curves = tuple(
-        curve for curve in alignment.curves if curve.end_chainage > start and curve.chainage < end
+        curve
+        for curve in alignment.curves
+        if curve.end_chainage > start and curve.start_chainage < end
     )
     offsets = (CENTRE_LINE, *settings.offsets)
     even = _even_chainages(stretch, settings, len(offsets))
@@ -169,7 +171,8 @@ def _even_chainages(stretch: Alignment, settings: PegSettings, pegs_at_each: int
         count = (stretch.length - curved) / settings.interval + curved / closer
         check_peg_count(count * pegs_at_each, closer)
         parts += [
-            even_chainages(each.chainage, each.end_chainage, closer) for each in stretch.curves
+            even_chainages(each.start_chainage, each.end_chainage, closer)
+            for each in stretch.curves
         ]
     return np.concatenate(parts)
 

@@ -158,9 +158,8 @@ def _rows_with_readings(table: Table) -> tuple[list[Row], list[Note]]:
         sums = listed(row.line for row in left_out)
         notes.append(Note(f"{table.name}: the sums at {sums} are left out."))
     if unread:
-        others = f" The columns not read are {listed(map(quoted, table.unread))}." * bool(
-            table.unread
-        )
+        headings = listed(map(quoted, table.unread))
+        others = f" The columns not read are {headings}." if headings else ""
         notes.append(warning(f"{table.name} has no bs, is or fs for {listed(unread)}.{others}"))
     return rows, notes
 

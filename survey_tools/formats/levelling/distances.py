@@ -6,7 +6,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from enum import IntEnum
 
-from survey_tools.core.findings import Note
+from survey_tools.core.findings import Note, warning
 from survey_tools.formats.table import Row, Table
 
 
@@ -74,8 +74,9 @@ def find_distances(
     if meaning == DistanceMeaning.AS_BOOKED:
         has_change_rows = any(row.text("bs") and row.text("fs") for row in turning)
         meaning, is_doubtful = _likeliest(values, has_change_rows)
-    way_out = " If it is not, choose its meaning under the advanced parameters." * is_doubtful
-    note = Note(f"The distance column is read as {_WORDS[meaning]}.{way_out}", is_doubtful)
+    way_out = " If it is not, choose its meaning under the advanced parameters."
+    reading = f"The distance column is read as {_WORDS[meaning]}."
+    note = warning(reading + way_out) if is_doubtful else Note(reading)
     return Distances(unit, "distance", meaning, is_on_backsight, (note,))
 
 

@@ -36,7 +36,7 @@ def headline(page: Page, sheet: CurveSheet) -> str:
     return (
         f"{'Right' if curve.hand > 0 else 'Left'}-hand curve of radius {page.length(curve.radius)}"
         f" through {format_angle(curve.deflection)}, from chainage "
-        f"{parts.chainage(page, curve.chainage)} to {parts.chainage(page, curve.end_chainage)}"
+        f"{parts.chainage(page, curve.start_chainage)} to {parts.chainage(page, curve.end_chainage)}"
     )
 
 

@@ -71,7 +71,7 @@ CURVE_FIELDS: Fields = (
     Field("turn", "Turn", getter=lambda curve: "right" if curve.hand > 0 else "left"),
     _length("radius", "Radius"),
     *_angle("deflection", "Deflection", Kind.ANGLE),
-    _length("start_chainage", "Start chainage", "chainage"),
+    _length("start_chainage", "Start chainage"),
     _length("end_chainage", "End chainage"),
     _length("transition_in", "Transition in", lambda curve: curve.transition_in or None),
     _length("arc_length", "Arc"),

@@ -168,10 +168,8 @@ class CrossSections(SurveyAlgorithm):
     )
 
     def perform(self, job: Job) -> None:
-        alignment, grading = (
-            design.read_alignment(job, GROUND.located(job)),
-            design.read_grading(job),
-        )
+        alignment = design.read_alignment(job, GROUND.located(job))
+        grading = design.read_grading(job)
         if grading is None:
             raise SurveyError(
                 "Give a profile: a table of chainage and height, or LandXML with one."

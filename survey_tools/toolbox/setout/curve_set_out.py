@@ -133,7 +133,7 @@ def _read_curve(job: Job) -> core.setout.Alignment:
     grid = use_crs_of(job, point)
     position = point.easting * job.unit, point.northing * job.unit
     if grid:
-        job.compute(grid.check_marks, [core.marks.Mark(POINT.title, *position)])
+        job.compute(grid.check_marks, [core.marks.Mark(POINT.title, *position, place="The curve")])
     bearing, radius = job[BEARING], job[RADIUS]
     if not 0 <= bearing <= 360:
         raise SurveyError(f"The bearing is {bearing:g}°, and must be from 0° to 360°.")
