@@ -126,3 +126,8 @@ def _merge(first: Mark | UnplacedMark, second: Mark | UnplacedMark) -> Mark | Un
                 mark.name, mark.easting, mark.northing, height, mark.code, *geoid, mark.place
             )
     return UnplacedMark(first.name, height, *geoid, first.place)
+
+
+def looks_like_a_map_grid(easting: float, northing: float) -> bool:
+    """Tell whether coordinates that have no CRS are of the size of MGA's or UTM's."""
+    return 100_000 < easting < 900_000 and northing > 1_000_000

@@ -290,3 +290,8 @@ def test_offsets_may_be_written_with_their_metres_but_not_in_a_job_in_feet(run):
     assert sorted(line["offset"] for line in lines) == [-3.5, 0, 6]
     with refused("'3.5m' is not clear"):
         run("curvesetout", **BOOK | {"POINT": "6500000,1900000"}, OFFSETS="3.5m", CRS="EPSG:2229")
+
+
+def test_a_typed_map_grid_point_with_no_crs_still_warns_of_grid_chords(run):
+    assert "grid distances" in run("curvesetout", **BOOK | {"POINT": "400000,6000000"}).warnings
+    assert not run("curvesetout", **BOOK).warnings

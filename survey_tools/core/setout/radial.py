@@ -17,7 +17,7 @@ from survey_tools.core.errors import SurveyError, counted, listed, quoted
 from survey_tools.core.findings import Note, warning
 from survey_tools.core.geodesy import Grid, HeightSystem, Lines, distances, join_lines
 from survey_tools.core.geodesy.ellipsoid import MEAN_EARTH_RADIUS
-from survey_tools.core.marks import SAME_POSITION, Control, Mark
+from survey_tools.core.marks import SAME_POSITION, Control, Mark, looks_like_a_map_grid
 from survey_tools.core.progress import Progress, unwatched
 from survey_tools.core.units import length_text
 
@@ -184,7 +184,7 @@ def _site(
 
 def _local_plane_note(station: Mark) -> Note:
     text = "With no CRS, ground distances are plane distances."
-    if 100_000 < station.easting < 900_000 and station.northing > 1_000_000:
+    if looks_like_a_map_grid(*station.position):
         return warning(f"{text} These coordinates look like a map grid's: if so, give the CRS.")
     return Note(text)
 

@@ -118,7 +118,7 @@ class CurveSetOut(SurveyAlgorithm):
         sheet = job.compute(core.setout.set_out_curve, alignment, settings, csf or 1.0)
 
         job.say(f"{report.headline(job.page(), sheet)}.")
-        job.log(*_scale_notes(job, csf), *sheet.pegging.notes)
+        job.log(*_scale_notes(job, sheet.curve, csf), *sheet.pegging.notes)
         pegging.write_as_made(job, PEGS, sheet.rows(job.progress))
         job.write(pegging.LINES, sheet.pegging.lines)
         job.report("", report.fill, sheet)
@@ -162,7 +162,7 @@ def _read_deflection(job: Job, radius: float, transitions: float) -> float:
     return deflection
 
 
-def _scale_notes(job: Job, csf: float | None) -> list[Note]:
+def _scale_notes(job: Job, curve: core.setout.Curve, csf: float | None) -> list[Note]:
     if csf is not None:
         return [
             Note(
@@ -170,7 +170,7 @@ def _scale_notes(job: Job, csf: float | None) -> list[Note]:
                 f"a CSF of {csf:.8f}. Chainages, coordinates and the other elements are on the grid."
             )
         ]
-    if job.grid is None:
+    if job.grid is None and not core.marks.looks_like_a_map_grid(*curve.start):
         return []
     return [
         warning(
