@@ -9,10 +9,21 @@ import argparse
 import dataclasses
 import enum
 import inspect
+import re
 from collections.abc import Callable, Iterator
+from pathlib import Path
 from typing import Any
 
 from scripts.headless import leave, start_qgis
+
+_MANUAL = (Path(__file__).parents[1] / "docs" / "python.md").read_text(encoding="utf-8")
+# The members that the manual shows: in code, as `.name`, or in a list, as `name`.
+_SHOWN = set(re.findall(r"[.`](\w+)", _MANUAL))
+# The classes that a program makes for itself. The others it is given.
+_CONSTRUCTED = {
+    *("FieldBook", "Pointing", "Mark", "Site", "HeightSystem"),
+    *("TraverseOptions", "Tolerances", "Precision", "Spread"),
+}
 
 
 def promises() -> list[str]:
@@ -97,16 +108,17 @@ def _class(path: str, kind: type) -> Iterator[str]:
     if issubclass(kind, enum.Enum):
         yield from (f"{path}.{member.name} is {member.value!r}" for member in kind)
         return
-    if dataclasses.is_dataclass(kind):
-        yield from (f"{path} has {field.name}" for field in dataclasses.fields(kind))
-    for name, member in vars(kind).items():
-        if name.startswith("_"):
-            continue
-        yield f"{path} has {name}"
-        if inspect.isfunction(member) or isinstance(member, (classmethod, staticmethod)):
-            yield from _signature(f"{path}.{name}", getattr(kind, name))
-    if dataclasses.is_dataclass(kind):
+    fields = (
+        [each.name for each in dataclasses.fields(kind)] if dataclasses.is_dataclass(kind) else []
+    )
+    is_constructed = kind.__name__ in _CONSTRUCTED
+    if is_constructed:
         yield from _signature(path, kind)
+    for name in sorted({*fields, *vars(kind)}):
+        if name in _SHOWN or (is_constructed and name in fields):
+            yield f"{path} has {name}"
+            if inspect.isroutine(member := getattr(kind, name, None)):
+                yield from _signature(f"{path}.{name}", member)
 
 
 def _signature(path: str, function: Callable[..., Any]) -> Iterator[str]:

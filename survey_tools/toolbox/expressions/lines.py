@@ -51,12 +51,7 @@ def _csf(
         above = _above_ellipsoid(grid, height, n_value)
         if grid is None or len(ends) == 2:
             return _joined(grid, ends, above).csf
-        latitude, longitude = grid.to_geographic(*ends[0])
-        scale = grid.scale_and_convergence(latitude, longitude)[0]
-        return float(
-            scale
-            * core.geodesy.distances.height_factor(above, grid.ellipsoid.mean_radius(latitude))
-        )
+        return float(core.geodesy.point_factors(grid, *ends[0], above).csf)
 
     return _on_grid(measure, context, crs, geometry, 1, 2)
 
