@@ -28,6 +28,8 @@ lint: setup
 	$(PYTHON) -m ruff check .
 	$(PYTHON) -m ruff format --check .
 	$(PYTHON) -m mypy
+	$(PYTHON) -m flake8 survey_tools
+	$(PYTHON) -m bandit --quiet --recursive survey_tools
 
 format: setup
 	$(PYTHON) -m ruff format --quiet .

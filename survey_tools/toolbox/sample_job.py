@@ -9,6 +9,7 @@ from qgis.core import (
     Qgis,
     QgsCoordinateReferenceSystem,
     QgsCoordinateTransform,
+    QgsProcessing,
     QgsProject,
     QgsVectorLayer,
 )
@@ -28,7 +29,7 @@ _LAYERS = {
 
 def load_sample_job(iface: Any) -> None:
     """Run the traverse on the sample field book, and show its layers in a group of their own."""
-    import processing
+    from qgis import processing
 
     project = QgsProject.instance()
     if not project.mapLayers():
@@ -40,7 +41,7 @@ def load_sample_job(iface: Any) -> None:
             "CONTROL_FILE": str(EXAMPLES / "traverse" / "control.csv"),
             "CRS": _CRS,
         }
-        | dict.fromkeys((*_LAYERS, "REPORT"), "TEMPORARY_OUTPUT"),
+        | dict.fromkeys((*_LAYERS, "REPORT"), QgsProcessing.TEMPORARY_OUTPUT),
     )
     group = project.layerTreeRoot().insertGroup(0, "Sample job")
     for key, title in _LAYERS.items():

@@ -45,11 +45,13 @@ def test_imports_run_one_way(part):
         assert not forbidden & set(imported_parts(path)), path
 
 
-def test_loading_the_plugin_loads_no_computation():
+@pytest.mark.pitfall("The plugin does not load")
+def test_the_plugin_loads_without_pandas_or_openpyxl_and_loads_no_computation():
     script = """
 import sys
 from qgis.core import QgsApplication
 application = QgsApplication([], False)
+sys.modules.update(pandas=None, openpyxl=None)
 before = set(sys.modules)
 import survey_tools
 plugin = survey_tools.classFactory(None)
