@@ -4,17 +4,16 @@ from __future__ import annotations
 
 import math
 import re
-import threading
 from dataclasses import dataclass, field
 from typing import Any
 
 import numpy as np
 
-from survey_tools.core.angles import wrap_180
-from survey_tools.core.arrays import Array, keeping_shape
+from survey_tools.core.arrays import Array
 from survey_tools.core.errors import SurveyError, listed
-from survey_tools.core.geodesy import Ellipsoid, Grid
+from survey_tools.core.geodesy import Grid
 from survey_tools.core.geodesy.grid import horizontal_crs
+from survey_tools.core.transformation.cartesian import from_cartesian, to_cartesian
 from survey_tools.core.transformation.datums import Datum
 from survey_tools.core.transformation.moves import check_on_grid, refuse_first
 
@@ -25,8 +24,6 @@ _FAR_OUTSIDE = 1.0
 _FAR_SCALE = 0.002
 _UNNAMED = re.compile(r"unknown|unnamed|not.specified|user.defined", re.IGNORECASE)
 _WGS84 = re.compile(r"world.geodetic.system.1984|wgs.?(19)?84", re.IGNORECASE)
-
-_per_thread = threading.local()
 
 
 @dataclass(frozen=True)
@@ -95,10 +92,7 @@ class Frame:
                 lambda index: f"X, Y, Z of {x[index]:.3f}, {y[index]:.3f}, {z[index]:.3f} is not on "
                 f"the earth's surface. {self.title} is geocentric, so each point needs its Z.",
             )
-            longitudes, latitudes, heights = keeping_shape(
-                self._cartesian, x, y, z, direction="INVERSE"
-            )
-            return latitudes, longitudes, heights
+            return from_cartesian(self.datum.ellipsoid, x, y, z)
         refuse_first(
             (abs(y) > 90) | (abs(x) > 360),
             lambda index: f"Longitude {x[index]:.6f}, latitude {y[index]:.6f} is not a position in "
@@ -120,8 +114,7 @@ class Frame:
                 np.isnan(heights),
                 lambda index: f"The point has no height, and {self.title} is geocentric. Give it a Z.",
             )
-            x, y, z = keeping_shape(self._cartesian, longitudes, latitudes, heights)
-            return x, y, z
+            return to_cartesian(self.datum.ellipsoid, latitudes, longitudes, heights)
         x, y = self.grid.to_grid(latitudes, longitudes) if self.grid else (longitudes, latitudes)
         refuse_first(
             ~(np.isfinite(x) & np.isfinite(y)),
@@ -139,34 +132,16 @@ class Frame:
             return ~(abs(scale - 1) < _FAR_SCALE)
         return ~within_box(self.grid.area, latitudes, longitudes, _FAR_OUTSIDE)
 
-    @property
-    def _cartesian(self) -> Any:
-        return pipeline(cartesian_step(self.datum.ellipsoid))
-
-
-def pipeline(*steps: str) -> Any:
-    """Return this thread's function for some PROJ steps. None names a file, so none is fetched."""
-    pipelines = vars(_per_thread).setdefault("pipelines", {})
-    if steps not in pipelines:
-        from pyproj import Transformer
-
-        pipelines[steps] = Transformer.from_pipeline(" +step ".join(("+proj=pipeline", *steps)))
-    return pipelines[steps].transform
-
-
-def cartesian_step(ellipsoid: Ellipsoid) -> str:
-    """Return PROJ's step from longitude, latitude and height to X, Y and Z."""
-    return f"+proj=cart +a={ellipsoid.semi_major_axis!r} +f={ellipsoid.flattening!r}"
-
 
 def within_box(
     box: tuple[float, float, float, float], latitudes: Array, longitudes: Array, margin: float = 0
 ) -> Array:
     """Tell which points are within west, south, east and north limits, widened by `margin`."""
     west, south, east, north = box
-    half_width = ((east - west) % 360 or 360) / 2
+    from_west = longitudes - (west - margin)
+    from_west -= 360 * np.floor(from_west / 360)
     return (
-        (abs(wrap_180(longitudes - west - half_width)) <= half_width + margin)
+        (from_west <= ((east - west) % 360 or 360) + 2 * margin)
         & (latitudes >= south - margin)
         & (latitudes <= north + margin)
     )

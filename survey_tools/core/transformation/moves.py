@@ -57,8 +57,16 @@ def check_on_grid(grid: Grid, eastings: Array, northings: Array) -> None:
     outermost = {
         int(pick(each)) for each in (eastings, northings) for pick in (np.argmin, np.argmax)
     }
-    for index in sorted(outermost):
+
+    def fault(indexes: list[int]) -> str:
         try:
-            grid.check_positions(eastings[[index]], northings[[index]], ["The point"])
+            grid.check_positions(
+                eastings[indexes], northings[indexes], ["The point"] * len(indexes)
+            )
         except SurveyError as error:
-            raise PointError(index, str(error)) from None
+            return str(error)
+        return ""
+
+    if fault(sorted(outermost)):
+        index = next(each for each in sorted(outermost) if fault([each]))
+        raise PointError(index, fault([index]))

@@ -2,11 +2,11 @@
 
 from __future__ import annotations
 
-import re
 from dataclasses import dataclass
 from enum import Enum
 
 from survey_tools.core.errors import SurveyError
+from survey_tools.core.transformation.cartesian import Helmert
 from survey_tools.core.transformation.datums import Datum
 
 SIMILARITIES = {
@@ -29,8 +29,7 @@ class Operation:
     accuracy: float
     area: tuple[float, float, float, float]
     """West, south, east and north, in degrees."""
-    helmert: str
-    """Its parameters as a PROJ step."""
+    helmert: Helmert
 
     @classmethod
     def of(cls, code: int) -> Operation:
@@ -44,9 +43,8 @@ class Operation:
             raise SurveyError(
                 f"The PROJ of this installation is too old to know EPSG:{code}. Update QGIS."
             ) from None
-        helmert = re.search(r"\+proj=helmert( \+\w+=\S+)+", found.to_proj4() or "")
-        step = helmert[0] if helmert else "+proj=noop"
-        return cls(code, found.name, found.accuracy, found.area_of_use.bounds, step)
+        helmert = Helmert.of_pipeline(found.to_proj4() or "")
+        return cls(code, found.name, found.accuracy, found.area_of_use.bounds, helmert)
 
 
 class PublishedGrid(Enum):

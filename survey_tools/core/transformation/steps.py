@@ -7,10 +7,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from survey_tools.core.angles import wrap_180
-from survey_tools.core.arrays import Array, keeping_shape
+from survey_tools.core.arrays import Array
+from survey_tools.core.transformation.cartesian import from_cartesian, to_cartesian
 from survey_tools.core.transformation.datums import Datum
-from survey_tools.core.transformation.frames import cartesian_step, pipeline, point_at, within_box
+from survey_tools.core.transformation.frames import point_at, within_box
 from survey_tools.core.transformation.moves import refuse_first
 from survey_tools.core.transformation.operations import Operation, PublishedGrid
 from survey_tools.core.transformation.shift_grid import ShiftGrid
@@ -48,14 +48,11 @@ class Similarity:
 
     def shift(self, latitudes: Array, longitudes: Array, heights: Array) -> Shift:
         """Return the shift of points on the source datum."""
-        transform = pipeline(
-            cartesian_step(self.source.ellipsoid),
-            self.operation.helmert,
-            f"+inv {cartesian_step(self.target.ellipsoid)}",
-        )
-        epochs = np.full(len(heights), self.epoch or 0.0)
-        east, north, up, _ = keeping_shape(transform, longitudes, latitudes, heights, epochs)
-        return Shift(north - latitudes, wrap_180(east - longitudes), up - heights)
+        start = to_cartesian(self.source.ellipsoid, latitudes, longitudes, heights)
+        end = self.operation.helmert.apply(*start, self.epoch)
+        north, east, up = from_cartesian(self.target.ellipsoid, *end)
+        east -= longitudes
+        return Shift(north - latitudes, east - 360 * np.round(east / 360), up - heights)
 
     def check(self, latitudes: Array, longitudes: Array, shift: Shift) -> None:
         """Refuse a point for which the parameters were not derived."""
@@ -134,7 +131,7 @@ class Step:
     def shift(self, latitudes: Array, longitudes: Array, heights: Array, follows: Array) -> Shift:
         """Return the shift of points. `follows` is true where a height moves with its point.
 
-        The reverse is solved for, since PROJ's own is a first-order one and a grid has none.
+        The reverse is solved for, since reversed parameters are good only to first order, and a grid has none.
         A height that stays thus serves on the same datum both ways, and a point returns exactly.
         """
         shift = self.method.shift(latitudes, longitudes, heights)
