@@ -8,9 +8,10 @@ from qgis.PyQt.QtGui import QTransform
 
 from survey_tools.formats.transformation import Vertices
 from tests.support import near
+from tests.support.background import run_in_background
 from tests.support.layers import make_layer, rows_of
 from tests.support.running import Log
-from tests.transformation.support import points, vertices
+from tests.transformation.support import MGA94_MARKS, SITE_MARKS, points, vertices
 
 PERTH_94, PERTH_2020 = (400500.0, 6500000.0), (400500.998, 6500001.495)
 SHAPES = [
@@ -242,7 +243,7 @@ def test_a_run_that_stops_halfway_leaves_the_earlier_output(run, tmp_path, endin
     ):
         run("transformmga", log, INPUT=layer, TARGET_CRS="EPSG:7850", OUTPUT=path)
 
-    assert len(seen) >= 5
+    assert seen[:3] == near([22.2, 44.4, 66.7], 0.1)
     assert len(rows_of(str(path))) == 1
     assert not list(tmp_path.glob(".partial*"))
 
@@ -269,3 +270,29 @@ def test_a_layer_of_features_with_no_geometry_keeps_them(run):
     )
 
     assert [(row["lot"], row["easting"]) for row in outcome.rows("OUTPUT")] == [(7, None)]
+
+
+@pytest.mark.parametrize("name", ["marks.gpkg", "marks.shp"])
+def test_a_blank_feature_inherits_nothing_from_an_earlier_one(run, tmp_path, name):
+    import processing
+
+    full = {"wkt": "Point ({} {})".format(*PERTH_94), "name": "P", "RL": 60.0}
+    layer = make_layer("Point", [full] * 4000 + [{}] * 10, "EPSG:28350")
+    path = processing.run("native:savefeatures", {"INPUT": layer, "OUTPUT": str(tmp_path / name)})[
+        "OUTPUT"
+    ]
+
+    rows = run("transformmga", INPUT=path, TARGET_CRS="EPSG:7850").rows("OUTPUT")
+
+    assert [(row["name"], row["height"], row["geometry"].isEmpty()) for row in rows] == (
+        [("P", 60, False)] * 4000 + [(None, None, True)] * 10
+    )
+
+
+def test_files_and_tables_are_written_from_a_background_task(plugin, tmp_path):
+    table = f"ogr:dbname='{tmp_path / 'job.gpkg'}' table=\"marks\" (geom)"
+    lists = {"SOURCE_POINTS": MGA94_MARKS, "TARGET_FILE": SITE_MARKS, "DIRECTION": 1}
+
+    for output in (tmp_path / "marks.gpkg", table) * 2:
+        outcome = run_in_background("fitsitegrid", {**lists, "OUTPUT": output})
+        assert outcome.named("OUTPUT")["PM101"]["easting"] == near(682947.749, 0.001)

@@ -53,14 +53,14 @@ class Layer:
     def stream(self) -> Iterator[QgsFeature]:
         """Yield the features with progress, the invalid too: an algorithm names their faults."""
         count = self.count
-        for index, feature in enumerate(self._iterate()):
+        for index, feature in enumerate(self.iterate()):
             if index % 1000 == 0:
                 self._progress(index / count if count else 0)
             yield feature
 
     def first_position(self) -> tuple[float, float] | None:
         """Return a point of the layer, in its own CRS, by which to suggest a zone."""
-        for feature in self._iterate():
+        for feature in self.iterate():
             if not feature.geometry().isEmpty():
                 vertex = feature.geometry().vertexAt(0)
                 return vertex.x(), vertex.y()
@@ -92,7 +92,8 @@ class Layer:
             rows.append((feature.id(), cells + [cells[index] for index in renamed.values()]))
         return formats.table.Sheet(self.name, rows, "feature", header)
 
-    def _iterate(self) -> Any:
+    def iterate(self) -> Any:
+        """Return QGIS's own iterator over the features, which reports no progress."""
         unchecked = QgsProcessingFeatureSource.Flag.FlagSkipGeometryValidityChecks
         return self._source.getFeatures(QgsFeatureRequest(), unchecked)
 

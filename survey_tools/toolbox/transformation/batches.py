@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Callable, Iterator
 from functools import cached_property
-from itertools import chain, islice
+from itertools import chain, cycle, takewhile
 from typing import TYPE_CHECKING, Any, TypeVar
 
 from qgis.core import QgsFeature, QgsGeometry
@@ -87,20 +87,34 @@ class Batch:
             raise SurveyError(f"{self.place(vertices.owners[error.index])}: {error}") from None
 
 
-def batches_of(layer: Layer, unit: float, most: int = 2000) -> Iterator[Batch]:
-    """Yield a layer's features in their order, about `most` at a time, with progress."""
-    stream = layer.stream()
-    while True:
-        features: list[QgsFeature] = []
-        shapes: list[bytes] = []
-        size = 0
-        while len(features) < most and size < _MOST_BYTES:
-            more = list(islice(stream, min(_AT_ONCE, most)))
-            if not more:
-                break
-            features += more
-            shapes += map(QByteArray.data, map(QgsGeometry.asWkb, map(QgsFeature.geometry, more)))
-            size += sum(map(len, shapes[-len(more) :]))
-        if not features:
+def batches_of(job: Job, layer: Layer, unit: float, most: int = 2000) -> Iterator[Batch]:
+    """Yield a layer's features in their order, about `most` at a time, with progress.
+
+    Making a feature costs as much as reading one, so those of a batch are filled again for the
+    next batch but one. Be done with them by then.
+    """
+    iterator, count, done = layer.iterate(), layer.count, 0
+    pools: tuple[list[QgsFeature], ...] = ([], [])
+    for pool in cycle(pools):
+        job.progress(min(done / count, 1) if count else 0)
+        shapes = _fill(pool, iterator, most)
+        if not shapes:
             return
-        yield Batch(layer, features, shapes, unit)
+        done += len(shapes)
+        yield Batch(layer, pool[: len(shapes)], shapes, unit)
+
+
+def _fill(pool: list[QgsFeature], iterator: Any, most: int) -> list[bytes]:
+    """Read into the first features of a pool, which grows as needed, and return their shapes."""
+    shapes: list[bytes] = []
+    size = 0
+    while len(shapes) < most and size < _MOST_BYTES:
+        end = min(len(shapes) + _AT_ONCE, most)
+        pool += [QgsFeature() for _ in range(end - len(pool))]
+        read = takewhile(iterator.nextFeature, pool[len(shapes) : end])
+        more = list(map(QByteArray.data, map(QgsGeometry.asWkb, map(QgsFeature.geometry, read))))
+        shapes += more
+        size += sum(map(len, more))
+        if len(shapes) < end:
+            break
+    return shapes

@@ -91,7 +91,7 @@ def move_layer(job: Job, output: LayerOutput, layer: Layer, movement: Movement) 
     require_geometry(layer)
     job.say(movement.description)
     job.set(OPERATION, movement.description)
-    batches = batches_of(layer, movement.source_unit)
+    batches = batches_of(job, layer, movement.source_unit)
     first = next(batches, None)
     table = None
     if is_points(layer):
@@ -103,7 +103,7 @@ def move_layer(job: Job, output: LayerOutput, layer: Layer, movement: Movement) 
         return
 
     doubts = _Doubts()
-    # Writing takes as long as all the rest, and QGIS lets Python go on meanwhile.
+    # QGIS lets Python go on while it writes, so one batch is written as the next is moved.
     with ThreadPoolExecutor(1) as writer:
         writing = writer.submit(outlet.add, [])
         for batch in chain([first] if first else [], batches):

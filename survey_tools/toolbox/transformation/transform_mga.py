@@ -188,7 +188,7 @@ def _choices(
     region = (None, *subject.Region)[job[REGION]]
     if subject.Choices(method, region=region).lacks_region(source.datum, target.datum):
         holding = set(subject.Region)
-        for batch in batches_of(layer, source.unit):
+        for batch in batches_of(job, layer, source.unit):
             holding &= batch.compute(job, partial(subject.regions_holding, source))
         region = subject.choose_region(holding)
         job.log(Note(f"The data lies within the region {region.title}, whose parameters are used."))
@@ -199,7 +199,7 @@ def _first_position(
     job: Job, layer: Layer, source: core.transformation.Frame
 ) -> tuple[float, float] | None:
     """Return a latitude and longitude of the job, by which an island gets its own grid."""
-    for batch in batches_of(layer, source.unit, most=1):
+    for batch in batches_of(job, layer, source.unit, most=1):
         latitudes, longitudes, _ = batch.compute(job, source.to_geographic)
         if len(latitudes):
             return latitudes[0], longitudes[0]
