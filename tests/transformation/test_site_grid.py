@@ -455,3 +455,9 @@ def test_two_point_files_give_the_transformed_list(run, write):
     assert row["code"] == "PEG"
     with pytest.raises(QgsProcessingException, match="Give one of 'Source points' and"):
         run("fitsitegrid", **files, SOURCE_POINTS=MGA94_MARKS)
+
+
+def test_whoever_applies_a_saved_fit_is_told_how_good_it_is(run, fit):
+    outcome = run("applysitegrid", INPUT=points(MGA, ZONE_50), SITE_GRID=fit()["SITE_GRID"])
+
+    assert "on 3 common points, and its largest residual is 0.012 m" in outcome.log

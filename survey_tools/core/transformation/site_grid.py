@@ -106,6 +106,12 @@ class SiteGrid:
         return math.degrees(math.atan2(b - c, a + d))
 
     @property
+    def largest_residual(self) -> float:
+        """How far the worst of the common points is from where the fit puts it."""
+        fitted = self._fitted(np.array(self.source.positions))
+        return float(np.hypot(*(fitted - self.target.positions).T).max())
+
+    @property
     def description(self) -> str:
         """What it does, in a sentence."""
         turn = "clockwise" if self.rotation >= 0 else "anticlockwise"
@@ -139,7 +145,9 @@ class SiteGrid:
             f"{from_source[index] / 1000:,.0f} km from {self.source.name} and close to "
             f"{self.target.name}, so it seems to be on that grid already. Check the direction.",
         )
-        offsets = np.column_stack([x, y]) - self.source.origin
-        new_x, new_y = (offsets @ np.array(self.matrix).T + self.target.origin).T
+        new_x, new_y = self._fitted(np.column_stack([x, y])).T
         rises = np.full(len(x), self.height_shift)
         return Moved(new_x, new_y, z + rises, rises, {_OUTSIDE: ~self.source.surrounds(x, y)})
+
+    def _fitted(self, positions: Array) -> Array:
+        return (positions - self.source.origin) @ np.array(self.matrix).T + self.target.origin
