@@ -3,8 +3,10 @@
 from __future__ import annotations
 
 import math
+from collections import Counter
 from collections.abc import Iterable, Sequence
 from html import escape
+from itertools import product
 
 from survey_tools.reports.palette import GREY, INK, NAVY, PALE_GREY, WHITE
 
@@ -13,6 +15,8 @@ _Box = tuple[float, float, float, float]
 
 _FONT_SIZE = 11
 _LETTER_WIDTH = 0.58 * _FONT_SIZE
+# The side in pixels of the squares in which ink is weighed, and the most strokes that are.
+_CELL, _MOST_STROKES = 3, 2000
 _SYMBOLS = {
     "circle": '<circle cx="{x:.1f}" cy="{y:.1f}" r="3.5" fill="{white}" stroke="{colour}" stroke-width="1.5"/>',
     "dot": '<circle cx="{x:.1f}" cy="{y:.1f}" r="2" fill="{colour}"/>',
@@ -28,7 +32,7 @@ def round_step(rough: float) -> float:
 
 
 class Figure:
-    """A drawing whose x runs right and y up. Labels that would overprint are left out."""
+    """A drawing whose x runs right and y up. Labels keep off lines, and never overprint."""
 
     def __init__(self, size: Position, origin: Position, scale: Position) -> None:
         self._width, self._height = size
@@ -37,6 +41,7 @@ class Figure:
         self._shapes: list[str] = []
         self._labels: list[tuple[Position, str, str]] = []
         self._occupied: list[_Box] = []
+        self._strokes: list[tuple[Position, Position, float]] = []
 
     def line(
         self,
@@ -46,9 +51,12 @@ class Figure:
         dashed: bool = False,
     ) -> None:
         """Draw a line through positions."""
+        pixels = list(map(self._pixel, positions))
+        if colour != PALE_GREY:
+            self._strokes += [(start, end, width) for start, end in zip(pixels, pixels[1:])]
         dashes = ' stroke-dasharray="5 3"' if dashed else ""
         self._shapes.append(
-            f'<polyline points="{self._points(positions)}" fill="none" stroke="{colour}" '
+            f'<polyline points="{_points(pixels)}" fill="none" stroke="{colour}" '
             f'stroke-width="{width}" stroke-linejoin="round"{dashes}/>'
         )
 
@@ -57,7 +65,7 @@ class Figure:
     ) -> None:
         """Fill an outline."""
         self._shapes.append(
-            f'<polygon points="{self._points(positions)}" fill="{colour}" fill-opacity="{opacity}"/>'
+            f'<polygon points="{_points(map(self._pixel, positions))}" fill="{colour}" fill-opacity="{opacity}"/>'
         )
 
     def mark(
@@ -89,27 +97,35 @@ class Figure:
             self._height - (position[1] - self._origin[1]) * self._scale[1],
         )
 
-    def _points(self, positions: Iterable[Position]) -> str:
-        texts = [f"{x:.1f},{y:.1f}" for x, y in map(self._pixel, positions)]
-        return " ".join(text for text, before in zip(texts, ["", *texts]) if text != before)
-
     def _placed_labels(self) -> list[str]:
         # A figure has no room for more, and each is compared with all the others.
         most = 300
         occupied = self._occupied[:most]
+        ink = self._ink() if self._labels else Counter()
         placed = []
-        for (x, y), text, colour in self._labels[:most]:
-            width = len(text) * _LETTER_WIDTH
-            for across, down in ((6, -6), (-6 - width, -6), (6, 15), (-6 - width, 15)):
-                box = (x + across, y + down - _FONT_SIZE + 1, x + across + width, y + down)
-                fits = (
-                    box[0] >= 0 and box[1] >= 0 and box[2] <= self._width and box[3] <= self._height
-                )
-                if fits and not any(_overlap(box, other) for other in occupied):
+        for pixel, text, colour in self._labels[:most]:
+            boxes = filter(self._holds, _boxes_around(pixel, len(text) * _LETTER_WIDTH))
+            for box in sorted(boxes, key=lambda box: sum(ink[cell] for cell in _cells(box))):
+                if not any(_overlap(box, other) for other in occupied):
                     occupied.append(box)
                     placed.append(_text(box[0], box[3], text, colour))
                     break
         return placed
+
+    def _holds(self, box: _Box) -> bool:
+        return box[0] >= 0 and box[1] >= 0 and box[2] <= self._width and box[3] <= self._height
+
+    def _ink(self) -> Counter[tuple[int, int]]:
+        """Return how heavily the lines cross each square."""
+        ink: Counter[tuple[int, int]] = Counter()
+        for (x, y), (to_x, to_y), width in sorted(self._strokes, key=lambda each: -each[2])[
+            :_MOST_STROKES
+        ]:
+            steps = int(min(math.hypot(to_x - x, to_y - y), self._width) / _CELL) + 1
+            for step in range(steps):
+                across, down = x + (to_x - x) * step / steps, y + (to_y - y) * step / steps
+                ink[int(across / _CELL), int(down / _CELL)] += round(10 * width)
+        return ink
 
 
 class Sketch(Figure):
@@ -187,6 +203,27 @@ def _ranges(extent: Sequence[Position]) -> list[tuple[float, float]]:
 def _ticks(low: float, high: float, fewest: int) -> list[float]:
     step = round_step((high - low) / fewest)
     return [count * step for count in range(math.ceil(low / step), math.floor(high / step) + 1)]
+
+
+def _points(pixels: Iterable[Position]) -> str:
+    texts = [f"{x:.1f},{y:.1f}" for x, y in pixels]
+    return " ".join(text for text, before in zip(texts, ["", *texts]) if text != before)
+
+
+def _boxes_around(pixel: Position, width: float) -> list[_Box]:
+    """Return the places for a label, the best first: the corners, then the sides."""
+    x, y = pixel
+    corners = (6, -6), (-6 - width, -6), (6, 15), (-6 - width, 15)
+    sides = (9, 4), (-9 - width, 4), (-width / 2, -10), (-width / 2, 18)
+    return [
+        (x + across, y + down - _FONT_SIZE + 1, x + across + width, y + down)
+        for across, down in (*corners, *sides)
+    ]
+
+
+def _cells(box: _Box) -> Iterable[tuple[int, int]]:
+    left, top, right, bottom = (int(edge / _CELL) for edge in box)
+    return product(range(left, right + 1), range(top, bottom + 1))
 
 
 def _overlap(one: _Box, other: _Box) -> bool:

@@ -45,7 +45,8 @@ def test_an_unknown_route_station(refusal):
         ("PM102", "at least two stations"),
         ("T1, T2, T3", "starts at T1, which has no coordinates"),
         ("PM102, T1, T3", "no distance between them"),
-        ("PM102, T1, C1, T1, T2", "passes T1 twice"),
+        ("PM102, T1, C1, T1, T2", "between C1 and T1 twice"),
+        ("PM102, T1, T2, T3, T1, T4, T2", "passes T2 twice"),
         ("PM102 T1 T2 T9", "'T9'"),
     ],
 )

@@ -20,6 +20,7 @@ from survey_tools.core.errors import SurveyError, listed, quoted
 from survey_tools.core.fieldbook import SetUp
 from survey_tools.core.findings import Note, warning
 from survey_tools.core.progress import Progress, unwatched
+from survey_tools.core.units import length_text
 
 # Within this share of its radius, the danger circle multiplies errors some tenfold or more.
 DANGER = 0.15
@@ -135,7 +136,7 @@ def _weaknesses(station: AdjustedStation, adjustment: Adjustment) -> Iterator[No
         mark.name: _position(mark) for quantity, mark in ties if quantity is Quantity.DIRECTION
     }
     by_angles = not any(quantity is Quantity.DISTANCE for quantity, _ in ties)
-    doubt = f"It is fixed only to {station.positional_uncertainty or 0:.3f} m at 95%."
+    doubt = f"It is fixed only to {length_text(station.positional_uncertainty or 0)} at 95%."
     if (
         by_angles
         and len(marks) <= _MOST_ON_CIRCLE

@@ -18,6 +18,7 @@ from survey_tools.core.errors import SurveyError
 from survey_tools.core.findings import Note, warning
 from survey_tools.core.marks import SAME_POSITION
 from survey_tools.core.precision import Precision
+from survey_tools.core.units import length_text
 
 # Lines that cut at less than this many degrees fix a point poorly.
 WEAK_CUT = 30.0
@@ -157,12 +158,12 @@ def _apart(loci: list[Ray | Circle], base: float) -> SurveyError:
     radii = [each.radius for each in loci if isinstance(each, Circle)]
     if len(radii) == 2:
         return SurveyError(
-            f"Distances of {radii[0]:.3f} m and {radii[1]:.3f} m cannot meet, since the known "
-            f"points are {base:.3f} m apart. Check the distances and the points."
+            f"Distances of {length_text(radii[0])} and {length_text(radii[1])} cannot meet, since the known "
+            f"points are {length_text(base)} apart. Check the distances and the points."
         )
     if radii:
         return SurveyError(
-            f"The line never comes to {radii[0]:.3f} m from the other point. Check the distance, "
+            f"The line never comes to {length_text(radii[0])} from the other point. Check the distance, "
             "and that the bearing runs from its known point towards the new one."
         )
     return SurveyError(

@@ -6,7 +6,7 @@ import math
 from collections.abc import Iterator
 
 from survey_tools.core.angles import format_angle, wrap_180
-from survey_tools.core.units import PPM
+from survey_tools.core.units import PPM, length_text
 
 # What the common prisms' constants differ by, in metres, from one another and from none.
 PRISM_DIFFERENCES = (0.0113, 0.0169, 0.0175, 0.0231, 0.030, 0.0344, 0.040)
@@ -18,7 +18,7 @@ _MATCH = 2.5
 
 def length_in_words(size: float) -> str:
     """Write the size of a blunder in metres, to the figures that mean something."""
-    return f"{abs(size):.{3 if abs(size) < 0.095 else 2}f} m"
+    return length_text(abs(size), ".3f" if abs(size) < 0.095 else ".2f")
 
 
 def angle_in_words(size: float, sd: float) -> str:

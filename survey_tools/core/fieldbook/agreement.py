@@ -9,7 +9,7 @@ from statistics import median
 
 from survey_tools.core.angles import SECOND
 from survey_tools.core.precision import SECONDS_PER_RADIAN
-from survey_tools.core.units import PPM
+from survey_tools.core.units import PPM, length_text
 
 # A hand-held pole wanders this far between pointings, in metres: many seconds on a short line.
 _TARGET_WANDER = 0.002
@@ -107,13 +107,15 @@ class Disagreement:
     def sentence(self) -> str:
         """What happened, and what to do about it."""
         is_length = self.quantity in ("distance", "height difference")
-        size = f"{self.difference:+.3f} m" if is_length else f'{self.difference:+.0f}"'
+        size = length_text(self.difference, "+.3f") if is_length else f'{self.difference:+.0f}"'
         outcome = (
             "It is set aside."
             if self.is_settled
             else "Nothing shows which is right, and the earlier is used. Check the book, and set "
             "'use' to false on the wrong one."
         )
+        if self.quantity == "direction" and not self.is_settled and abs(self.difference) > 3600:
+            outcome += " If a new set-up begins there, number it in a 'setup' column."
         return (
             f"The {self.quantity} from {self.station} to {self.target} ({self.place}) disagrees "
             f"with its repeats by {size}. {outcome}"

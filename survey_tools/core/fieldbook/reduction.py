@@ -20,8 +20,9 @@ from survey_tools.core.fieldbook.rounds import Mean, Sight
 from survey_tools.core.findings import Note, warning
 from survey_tools.core.geodesy import Grid, HeightSystem, Lines, distances, join_lines
 from survey_tools.core.geodesy.ellipsoid import MEAN_EARTH_RADIUS
-from survey_tools.core.marks import Mark
+from survey_tools.core.marks import Mark, looks_like_a_map_grid
 from survey_tools.core.precision import SECONDS_PER_RADIAN
+from survey_tools.core.units import length_text
 
 # How far a line's real coefficient of refraction may be from the one assumed.
 REFRACTION_DOUBT = 0.3
@@ -164,7 +165,7 @@ def reduction_notes(sights: Sequence[Sight], marks: Sequence[Mark], site: Site) 
 
 
 def _grid_notes(marks: Sequence[Mark], site: Site) -> list[Note]:
-    if site.grid is None and any(map(_looks_like_a_map_grid, marks)):
+    if site.grid is None and any(looks_like_a_map_grid(*mark.position) for mark in marks):
         return [
             warning(
                 "The coordinates look like those of a map grid, but with no CRS the job is on a "
@@ -188,10 +189,6 @@ def _grid_notes(marks: Sequence[Mark], site: Site) -> list[Note]:
     ]
 
 
-def _looks_like_a_map_grid(mark: Mark) -> bool:
-    return 100_000 < mark.easting < 900_000 and mark.northing > 1_000_000
-
-
 def _missing_height_notes(marks: Sequence[Mark], site: Site) -> list[Note]:
     lacking = listed(mark.name for mark in marks if mark.height is None)
     if not lacking:
@@ -206,7 +203,7 @@ def _missing_height_notes(marks: Sequence[Mark], site: Site) -> list[Note]:
     return [
         Note(
             f"There is no height at {lacking}. A line with none at either end is reduced as if "
-            f"measured at {site.height:.1f} m."
+            f"measured at {length_text(site.height, '.1f')}."
         )
     ]
 

@@ -11,6 +11,7 @@ from survey_tools.core.findings import Note, warning
 from survey_tools.core.marks import Mark
 from survey_tools.core.progress import Progress, unwatched
 from survey_tools.core.traverse import figure
+from survey_tools.core.traverse.balancing import sections_of
 from survey_tools.core.traverse.check_shots import check_shot_notes
 from survey_tools.core.traverse.closure import Closure, check_shots_check, closure_of, repeats_check
 from survey_tools.core.traverse.diagnosis import Diagnosis, diagnose
@@ -18,6 +19,7 @@ from survey_tools.core.traverse.free_start import free_start_check
 from survey_tools.core.traverse.job import TraverseJob
 from survey_tools.core.traverse.radiations import Radiated
 from survey_tools.core.traverse.results import Traverse
+from survey_tools.core.traverse.route import is_open
 from survey_tools.core.traverse.working import Working
 
 _MOST_NAMES_IN_ROUTE = 40
@@ -40,6 +42,7 @@ def assemble(
     disagreements = (*job.meaned.disagreements, *between_setups)
     marks = [radiated.marks[name] for name in _station_names(job, working)]
     by_name = figure.station_ellipses(job, working, ellipses)
+    connection = _connection(job, working) if working else ()
     all_notes = (
         *diagnosis.notes,
         *job.notes,
@@ -49,6 +52,7 @@ def assemble(
         *radiated.notes,
         *check_shot_notes(radiated.check_shots),
         *_left_out_notes(job, radiated),
+        *_connection_notes(connection),
         *(_unchecked_notes(job, working, radiated) if working else ()),
         *_reduction_notes(job, marks, radiated),
     )
@@ -72,6 +76,8 @@ def assemble(
         disagreements=disagreements,
         working=working,
         blunders=diagnosis.blunders,
+        ties=figure.ties_of(radiated, job.site),
+        connection=connection,
     )
 
 
@@ -80,7 +86,8 @@ def _kind(job: TraverseJob, working: Working | None) -> str:
         return "radiations"
     if not working.positions.sections:
         return "open"
-    return "loop" if working.route.is_ring and working.route.stations[-1] in job.known else "link"
+    route = working.route
+    return "loop" if route.is_ring and not is_open(route.stations, job.known) else "link"
 
 
 def _station_names(job: TraverseJob, working: Working | None) -> list[str]:
@@ -118,15 +125,12 @@ def _left_out_notes(job: TraverseJob, radiated: Radiated) -> list[Note]:
         count = counted(len(radiated.left_out), "set-up")
         notes.append(warning(f"{count} could not be placed or oriented, at {listed(stations)}."))
     # A backsight is often a far object, sighted for its direction alone.
-    backsights = {
-        targets[0]
-        for each in job.observations.by_station
-        if (targets := job.observations.targets(each))
-    }
+    observations = job.observations
+    targets = [observations.targets(station) for station in observations.by_station]
+    backsights = {name for each in targets for name in each[:1]}
+    backsights.difference_update(*(each[1:] for each in targets))
     if unplaced := [
-        name
-        for name in job.observations.names
-        if name not in radiated.marks and name not in backsights
+        name for name in observations.names if name not in radiated.marks and name not in backsights
     ]:
         notes.append(
             warning(f"No bearing with a distance reaches {listed(unplaced)}, which are left out.")
@@ -136,16 +140,33 @@ def _left_out_notes(job: TraverseJob, radiated: Radiated) -> list[Note]:
     return notes
 
 
+def _connection(job: TraverseJob, working: Working) -> tuple[str, ...]:
+    stations = working.route.stations
+    checked = {leg for legs in sections_of(stations, job.known) for leg in legs}
+    loose = [leg for leg in range(max(checked, default=0)) if leg not in checked]
+    return tuple(dict.fromkeys(name for leg in loose for name in stations[leg : leg + 2]))
+
+
+def _connection_notes(connection: Sequence[str]) -> list[Note]:
+    if not connection:
+        return []
+    return [
+        warning(
+            f"The closure does not check the connection through {listed(connection)}. A wrong "
+            "angle or distance there would swing or shift the whole loop."
+        )
+    ]
+
+
 def _unchecked_notes(job: TraverseJob, working: Working, radiated: Radiated) -> list[Note]:
     stations = working.route.stations
-    last_held = max(index for index, name in enumerate(stations) if name in job.known)
-    closed = set(stations[:last_held])
+    closed = set(stations[: max(map(max, sections_of(stations, job.known)), default=-1) + 1])
     unchecked = dict.fromkeys(
         name
         for name in (*job.observations.by_station, *stations)
         if name in radiated.marks and name not in closed and name not in job.known
     )
-    if not (last_held and unchecked):
+    if not (closed and unchecked):
         return []
     return [
         warning(

@@ -3,10 +3,30 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Sequence
+from collections.abc import Collection, Iterator, Sequence
 
 Vector = tuple[float, float]
 """A difference in easting and northing."""
+
+
+def sections_of(stations: Sequence[str], known: Collection[str]) -> Iterator[list[int]]:
+    """Yield the legs, by number, of each run between known marks and of each loop along one.
+
+    >>> list(sections_of("ABCDBE", known="AE"))
+    [[1, 2, 3], [0, 4]]
+    """
+    leaving: dict[str, int] = {}
+    for leg, (start, end) in enumerate(zip(stations, stations[1:])):
+        leaving[start] = leg
+        if end in leaving:
+            loop = [leaving.popitem()[1]]
+            while end in leaving:
+                loop.append(leaving.popitem()[1])
+            yield loop[::-1]
+        elif end in known:
+            if next(iter(leaving)) in known:
+                yield list(leaving.values())
+            leaving = {}
 
 
 def shares(total: float, weights: Sequence[float]) -> list[float]:

@@ -10,7 +10,7 @@ from itertools import accumulate
 from survey_tools.core.angles import SECOND, bearing_of, components, wrap_180, wrap_360
 from survey_tools.core.marks import Mark
 from survey_tools.core.segments import Position
-from survey_tools.core.traverse.balancing import Vector, bowditch, transit
+from survey_tools.core.traverse.balancing import Vector, bowditch, sections_of, transit
 from survey_tools.core.traverse.options import TraverseMethod
 from survey_tools.core.traverse.route import Route
 
@@ -38,7 +38,7 @@ class Bearings:
 
 @dataclass(frozen=True)
 class Section:
-    """The legs between two known marks, and their misclose, known - computed."""
+    """The legs between two known marks or round a loop, and their misclose, known - computed."""
 
     from_name: str
     to_name: str
@@ -82,7 +82,8 @@ def carry_bearings(
         known_closing = known[route.stations[-1]].bearing_to(known[route.foresight])
     misclose, checked = None, 0
     if route.is_polygon:
-        misclose, checked = wrap_180(legs[0] - closing) / SECOND, len(legs)
+        of_loop = legs[route.loop_start :]
+        misclose, checked = wrap_180(of_loop[0] - closing) / SECOND, len(of_loop)
     elif opening is not None and known_closing is not None:
         misclose, checked = wrap_180(known_closing - closing) / SECOND, len(angles)
     balance = misclose / checked if misclose and method != TraverseMethod.UNADJUSTED else 0.0
@@ -136,15 +137,20 @@ def carry_positions(
     """Carry coordinates from the first station, sharing out each section's misclose."""
     vectors = list(map(components, bearings, distances))
     corrections = [(0.0, 0.0)] * len(vectors)
-    held = [index for index, name in enumerate(route.stations) if name in known]
     sections = []
-    for first, last in zip(held, held[1:]):
-        start, end = known[route.stations[first]], known[route.stations[last]]
-        east, north = _total(vectors[first:last])
-        misclose = end.easting - start.easting - east, end.northing - start.northing - north
-        sections.append(Section(start.name, end.name, math.fsum(distances[first:last]), *misclose))
-        if method in _RULES:
-            corrections[first:last] = _RULES[method](vectors[first:last], misclose)
+    for legs in sections_of(route.stations, known):
+        start, end = route.stations[legs[0]], route.stations[legs[-1] + 1]
+        own = [vectors[leg] for leg in legs]
+        east, north = _total(own)
+        misclose = -east, -north
+        if start != end:
+            misclose = (
+                known[end].easting - known[start].easting - east,
+                known[end].northing - known[start].northing - north,
+            )
+        sections.append(Section(start, end, math.fsum(distances[leg] for leg in legs), *misclose))
+        for leg, share in zip(legs, _RULES[method](own, misclose) if method in _RULES else ()):
+            corrections[leg] = share
     positions = [known[route.stations[0]].position]
     for name, vector, correction in zip(route.stations[1:], vectors, corrections):
         is_held = name in known and method in _RULES

@@ -11,6 +11,7 @@ from survey_tools.core.findings import Note, warning
 from survey_tools.core.marks import Mark
 from survey_tools.core.precision import SECONDS_PER_RADIAN
 from survey_tools.core.traverse.options import Tolerances
+from survey_tools.core.units import length_text
 
 _MOST_WARNINGS = 10
 
@@ -56,22 +57,18 @@ def check_shot(station: Mark, known: Mark, measured: Mark, tolerances: Tolerance
     )
 
 
+def _miss(shot: CheckShot) -> str:
+    parts = [length_text(shot.difference, ".3f")] if shot.difference > shot.limit else []
+    if abs(shot.difference_height or 0) > shot.height_limit:
+        parts.append(f"{length_text(shot.difference_height or 0, '+.3f')} in height")
+    return f"The sight from {shot.station} to {shot.target} misses that mark by {', and '.join(parts)}."
+
+
 def check_shot_notes(shots: Sequence[CheckShot]) -> list[Note]:
     """Warn of the shots that disagree, the worst first, and once for each line."""
     by_size = sorted((shot for shot in shots if not shot.passed), key=lambda shot: shot.difference)
     failed = list({(shot.station, shot.target): shot for shot in by_size}.values())[::-1]
-    notes = [
-        warning(
-            f"The sight from {shot.station} to {shot.target} misses that mark by "
-            f"{shot.difference:.3f} m"
-            + (
-                "."
-                if shot.difference_height is None
-                else f", and {shot.difference_height:+.3f} m in height."
-            )
-        )
-        for shot in failed[:_MOST_WARNINGS]
-    ]
+    notes = [warning(_miss(shot)) for shot in failed[:_MOST_WARNINGS]]
     if len(failed) > _MOST_WARNINGS:
         notes.append(warning(f"{counted(len(failed) - _MOST_WARNINGS, 'more check shot')} missed."))
     return notes

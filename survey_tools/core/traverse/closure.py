@@ -97,13 +97,18 @@ def _rule(constant: float, ppm: float) -> str:
 
 
 def _named(what: str, section: Section | HeightSection, sections: Sequence[object]) -> str:
-    return what if len(sections) == 1 else f"{what}, {section.from_name} to {section.to_name}"
+    if len(sections) == 1:
+        return what
+    if section.from_name == section.to_name:
+        return f"{what}, loop from {section.from_name}"
+    return f"{what}, {section.from_name} to {section.to_name}"
 
 
 def _two_sigma_checks(working: Working, ellipses: Sequence[Ellipse]) -> tuple[Check, ...]:
     sections, last_but_one = working.positions.sections, ellipses[-2]
     closes = sections and sections[-1].to_name == working.route.stations[-1]
-    if not closes or not last_but_one.semi_major:
+    # After a connection, the ellipses hold errors that the loop's misclose does not.
+    if not closes or working.route.loop_start or not last_but_one.semi_major:
         return ()
     bearing, distance = working.bearings.of_legs[-1], working.distances[-1]
     limit = 2 * last_but_one.sd_along(bearing)

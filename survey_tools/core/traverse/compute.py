@@ -36,7 +36,7 @@ def compute_traverse(
         renamed = prepare_job(book, control, site, options, stage(progress, 0.8, 0.85), pairs)
         renamed = with_free_start(renamed)
         closed = _work(renamed, stage(progress, 0.85, 0.9))
-        if _checks_of(closed) > _checks_of(working):
+        if _checks_of(renamed, closed) > _checks_of(job, working):
             radiated = radiate(renamed, closed, stage(progress, 0.9, 0.95))
             notes = [each.note for each in found if each.is_same]
             return assemble(renamed, closed, radiated, notes, stage(progress, 0.95, 1))
@@ -71,8 +71,8 @@ def _work(job: TraverseJob, progress: Progress) -> Working | None:
     return working
 
 
-def _checks_of(working: Working | None) -> tuple[int, int]:
-    """Return how many legs and how many angles a closure checks."""
-    if working is None or not working.positions.sections:
+def _checks_of(job: TraverseJob, working: Working | None) -> tuple[int, int]:
+    """Return how many legs and how many angles a closure on the control checks."""
+    if working is None or working.route.stations[-1] not in job.known:
         return 0, 0
     return len(working.legs), working.bearings.checked_angles

@@ -14,6 +14,7 @@ from survey_tools.core.geodesy import Grid
 from survey_tools.core.marks import Control, Mark
 from survey_tools.core.traverse.names import near_misses
 from survey_tools.core.traverse.observations import Observations
+from survey_tools.core.units import length_text
 
 ASSUMED_START = (1000.0, 5000.0, 100.0)
 
@@ -131,8 +132,8 @@ def _keyed_in(
                 bearings[station, target] = marks[station].bearing_to(marks.pop(target))
                 notes.append(
                     warning(
-                        f"The instrument's coordinates put {target} {joined:.3f} m from {station}, "
-                        f"but it measures {measured:.3f} m, so they serve for the bearing alone."
+                        f"The instrument's coordinates put {target} {length_text(joined)} from {station}, "
+                        f"but it measures {length_text(measured)}, so they serve for the bearing alone."
                     )
                 )
     return marks, bearings, notes

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Collection, Mapping, Sequence
+from collections.abc import Collection, Iterable, Mapping, Sequence
 from dataclasses import astuple
 from statistics import fmean
 
@@ -11,13 +11,14 @@ import numpy as np
 
 from survey_tools.core.arrays import Array, array_of
 from survey_tools.core.fieldbook import Site
-from survey_tools.core.geodesy import join_lines
+from survey_tools.core.geodesy import Line, join_lines
 from survey_tools.core.marks import Mark
 from survey_tools.core.precision import Ellipse, Precision
 from survey_tools.core.segments import Segment, ring_area
 from survey_tools.core.traverse.job import TraverseJob
 from survey_tools.core.traverse.options import TraverseMethod
 from survey_tools.core.traverse.propagation import Step, propagate
+from survey_tools.core.traverse.radiations import Radiated
 from survey_tools.core.traverse.results import Leg, Station
 from survey_tools.core.traverse.working import Turn, Working
 
@@ -106,15 +107,8 @@ def stations_of(
 
 def legs_of(working: Working, site: Site, suspects: Collection[frozenset[str]]) -> tuple[Leg, ...]:
     """Return each leg, joined between its final coordinates."""
-    marks = working.stations
-    eastings, northings = np.array([mark.position for mark in marks]).T
-    lines = join_lines(
-        site.grid,
-        (eastings[:-1], northings[:-1]),
-        (eastings[1:], northings[1:]),
-        _mean_heights(marks, site),
-    )
-    parts = zip(marks, marks[1:], lines.each(), working.legs, working.bearings.of_legs)
+    starts, ends = working.stations[:-1], working.stations[1:]
+    parts = zip(starts, ends, _joins(starts, ends, site), working.legs, working.bearings.of_legs)
     flags = (frozenset(leg) in suspects for leg in working.route.legs)
     return tuple(
         Leg(*part, *correction, flag)
@@ -122,18 +116,30 @@ def legs_of(working: Working, site: Site, suspects: Collection[frozenset[str]]) 
     )
 
 
-def _mean_heights(marks: Sequence[Mark], site: Site) -> Array:
-    """Return each leg's ellipsoidal height, filled in as the reduction fills it."""
-    heights = array_of(mark.height for mark in marks)
-    start, end = heights[:-1], heights[1:]
+def ties_of(radiated: Radiated, site: Site) -> tuple[Leg, ...]:
+    """Return the other lines that were measured between stations and known marks."""
+    if not radiated.ties:
+        return ()
+    starts, ends, measured, bearings = zip(*radiated.ties)
+    return tuple(map(Leg, starts, ends, _joins(starts, ends, site), measured, bearings))
+
+
+def _joins(starts: Sequence[Mark], ends: Sequence[Mark], site: Site) -> Iterable[Line]:
+    start, end = (np.array([mark.position for mark in marks]).T for marks in (starts, ends))
+    heights = _mean_heights(starts, ends, site)
+    return join_lines(site.grid, (start[0], start[1]), (end[0], end[1]), heights).each()
+
+
+def _mean_heights(starts: Sequence[Mark], ends: Sequence[Mark], site: Site) -> Array:
+    """Return each line's ellipsoidal height, filled in as the reduction fills it."""
+    start, end = (array_of(mark.height for mark in marks) for marks in (starts, ends))
     mean = (np.where(np.isnan(start), end, start) + np.where(np.isnan(end), start, end)) / 2
     mean = np.nan_to_num(mean, nan=site.height or 0)
     if site.grid is None or site.heights.ellipsoidal:
         return mean
-    n_values = site.heights.separations(site.grid, [*marks, *site.geoid_marks]).n_value[
-        : len(marks)
-    ]
-    return mean + (n_values[:-1] + n_values[1:]) / 2
+    marks = [*starts, *ends]
+    n_values = site.heights.separations(site.grid, [*marks, *site.geoid_marks]).n_value
+    return mean + (n_values[: len(starts)] + n_values[len(starts) : len(marks)]) / 2
 
 
 def areas_of(working: Working, legs: Sequence[Leg]) -> tuple[float | None, float | None]:
@@ -142,9 +148,9 @@ def areas_of(working: Working, legs: Sequence[Leg]) -> tuple[float | None, float
         return None, None
     from shapely.geometry import LinearRing
 
-    is_loop = working.route.stations[0] == working.route.stations[-1]
-    corners = [mark.position for mark in working.stations[: -1 if is_loop else None]]
+    first = working.route.loop_start
+    corners = [mark.position for mark in working.stations[first : None if first is None else -1]]
     if not LinearRing(corners).is_simple:
         return None, None
     area = abs(ring_area(list(map(Segment, corners, [*corners[1:], corners[0]]))))
-    return area, area / fmean(leg.line.csf or 1.0 for leg in legs) ** 2
+    return area, area / fmean(leg.line.csf or 1.0 for leg in legs[first:]) ** 2

@@ -8,7 +8,9 @@ from survey_tools.core.adjustment import Survey, Weighting, fix_free_stations, i
 from survey_tools.core.errors import SurveyError, listed
 from survey_tools.core.findings import Check, Note, warning
 from survey_tools.core.traverse.job import FreeStart, TraverseJob
+from survey_tools.core.traverse.route import is_open
 from survey_tools.core.traverse.route_search import find_route
+from survey_tools.core.units import length_text
 
 
 def with_free_start(job: TraverseJob) -> TraverseJob:
@@ -17,15 +19,17 @@ def with_free_start(job: TraverseJob) -> TraverseJob:
     setups = job.observations.by_station.get(name)
     if name in job.known or not setups or not is_free_station(setups, job.known):
         return job
-    has_other_route = not job.route_names and find_route(job.observations, job.known) is not None
+    other = None if job.route_names else find_route(job.observations, job.known)
     try:
         started = _started(job, name)
     except SurveyError:
-        if has_other_route:
+        if other:
             return job
         raise
-    route = find_route(job.observations, started.known) if has_other_route else None
-    return started if not has_other_route or (route and route.stations[0] == name) else job
+    if other is None or (other.stations[1] == name and is_open(other.stations, job.known)):
+        return started
+    route = find_route(job.observations, started.known)
+    return started if route and route.stations[0] == name else job
 
 
 def free_start_check(job: TraverseJob) -> list[Check]:
@@ -48,7 +52,7 @@ def _started(job: TraverseJob, name: str) -> TraverseJob:
     ties = [each.name for each in fixed.marks]
     note = Note(
         f"{name} is a free station, fixed from {listed(ties)} to within "
-        f"{station.positional_uncertainty or 0:.3f} m at 95%."
+        f"{length_text(station.positional_uncertainty or 0)} at 95%."
     )
     return replace(
         job,

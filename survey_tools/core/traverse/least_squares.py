@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from dataclasses import replace
 
 from survey_tools.core.adjustment import (
@@ -18,6 +18,7 @@ from survey_tools.core.fieldbook import Mean, SetUp, Sight
 from survey_tools.core.marks import Mark
 from survey_tools.core.progress import Progress
 from survey_tools.core.traverse.job import TraverseJob
+from survey_tools.core.traverse.observations import Observations
 from survey_tools.core.traverse.working import Working
 
 _QUANTITIES = {"distance": Quantity.DISTANCE, "height difference": Quantity.HEIGHT_DIFFERENCE}
@@ -44,7 +45,7 @@ def route_survey(job: TraverseJob, working: Working) -> Survey:
         target = route.backsight or route.stations[1]
         bearings.append(HeldBearing(route.stations[0], target, start.bearing, start.note))
     return Survey(
-        [*setups, *_joined_setups(job, working)],
+        [*setups, *_joined_setups(job, working, setups)],
         control,
         job.site,
         Weighting(job.options.precision),
@@ -83,10 +84,11 @@ def by_least_squares(job: TraverseJob, working: Working, progress: Progress) -> 
     )
 
 
-def _joined_setups(job: TraverseJob, working: Working) -> Iterator[SetUp]:
+def _joined_setups(job: TraverseJob, working: Working, kept: Sequence[SetUp]) -> Iterator[SetUp]:
     """Yield a set-up for each angle that was turned in parts, through a target off the route."""
+    on_route = Observations(kept, job.options.spread)
     for station, back, fore, value, cofactor, _ in (turn.angle for turn in working.turns):
-        if not job.observations.setups_turning(station, back, fore):
+        if not on_route.has_angle(station, back, fore):
             readings = max(round(2 / cofactor), 1)
             place = job.observations.by_station[station][0].place
             sights = tuple(

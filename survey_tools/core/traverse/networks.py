@@ -9,10 +9,11 @@ from survey_tools.core.adjustment import HeldBearing, Survey
 from survey_tools.core.angles import format_bearing
 from survey_tools.core.errors import SurveyError, quoted
 from survey_tools.core.fieldbook import FieldBook, mean_rounds
-from survey_tools.core.findings import Note
+from survey_tools.core.findings import Note, warning
 from survey_tools.core.progress import Progress, unwatched
 from survey_tools.core.traverse.job import TraverseJob, prepare_job
 from survey_tools.core.traverse.options import TraverseOptions
+from survey_tools.core.traverse.orientation import start_bearing_doubt
 from survey_tools.core.traverse.route_search import find_route
 
 
@@ -55,7 +56,9 @@ def _given_bearings(job: TraverseJob) -> Iterator[HeldBearing]:
         raise SurveyError(
             f"The starting bearing is to {quoted(target)}, which {station} does not sight."
         )
-    yield _held(station, target, options.start_bearing, "as given")
+    held = _held(station, target, options.start_bearing, "as given")
+    doubt = start_bearing_doubt(job, station, target) if route and not options.start_target else ""
+    yield held._replace(note=warning(f"{held.note.text} {doubt}")) if doubt else held
 
 
 def _instrument_bearings(job: TraverseJob) -> Iterator[HeldBearing]:

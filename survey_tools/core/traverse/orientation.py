@@ -33,7 +33,9 @@ def start_of(job: TraverseJob, route: Route) -> Start:
                 f"The starting bearing is to {quoted(target)}, but the field book has no angle "
                 f"at {first} between that and {second}."
             )
-        note = Note(f"{_statement(first, target, options.start_bearing)}, as given.")
+        doubt = "" if options.start_target else start_bearing_doubt(job, first, second)
+        statement = f"{_statement(first, target, options.start_bearing)}, as given."
+        note = Note(f"{statement} {doubt}".strip(), bool(doubt))
         return _on_bearing(route, target, options.start_bearing, note)
     if route.backsight:
         return Start(route, None, Note(f"Bearings start from {first} to {route.backsight}."))
@@ -41,12 +43,34 @@ def start_of(job: TraverseJob, route: Route) -> Start:
         note = Note(f"Bearings are carried back from {route.stations[-1]} to {route.foresight}.")
         return Start(route, None, note)
     if any(name in known and name != first for name in route.stations):
-        note = warning(
-            "Neither end sights a known mark, so the traverse is swung to fit the control. "
+        swung = "Neither end sights a known mark, so the traverse is swung to fit the control."
+        caution = (
             "The misclose shows only the error along that line, and a wrong angle may not show."
         )
-        return Start(route, None, note)
+        is_whole_polygon = route.is_polygon and not route.loop_start
+        return Start(
+            route, None, Note(swung) if is_whole_polygon else warning(f"{swung} {caution}")
+        )
     return _as_the_instrument_was_set(route, observations, job.datum)
+
+
+def start_bearing_doubt(job: TraverseJob, first: str, second: str) -> str:
+    """Say what else the surveyor may have meant by a bearing that is taken for the first leg's."""
+    observations = job.observations
+    opening = next(iter(observations.by_station))
+    if opening not in (first, second):
+        return (
+            f"The book begins at {opening}, but the route begins at the known mark {first}: "
+            "check that the bearing is of this line."
+        )
+    backsight = next(iter(observations.targets(first)), second)
+    if backsight == second or (backsight in observations.by_station and backsight not in job.known):
+        return ""
+    unused = ", or leave it empty to orient on that known mark" if backsight in job.known else ""
+    return (
+        f"If it is the bearing to the backsight, give {backsight} as 'Starting bearing is to' "
+        f"(START_TARGET){unused}."
+    )
 
 
 def _as_the_instrument_was_set(route: Route, observations: Observations, datum: Datum) -> Start:

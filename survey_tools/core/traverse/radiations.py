@@ -10,7 +10,7 @@ from typing import NamedTuple
 from survey_tools.core.angles import SECOND, components, wrap_360
 from survey_tools.core.fieldbook import Disagreement, SetUp, Sight
 from survey_tools.core.findings import Note
-from survey_tools.core.marks import Mark
+from survey_tools.core.marks import SAME_POSITION, Mark
 from survey_tools.core.traverse.check_shots import CheckShot, check_shot
 from survey_tools.core.traverse.job import TraverseJob
 from survey_tools.core.traverse.measured import LineToMeasure, MeasuredLine, measure_lines
@@ -36,6 +36,15 @@ class SideShot(NamedTuple):
     ground_distance: float
 
 
+class Tie(NamedTuple):
+    """A measured line, other than a leg, between two marks that are placed."""
+
+    station: Mark
+    target: Mark
+    measured: MeasuredLine
+    plane_bearing: float
+
+
 @dataclass
 class Radiated:
     """What the set-ups give beyond the traverse itself."""
@@ -43,6 +52,7 @@ class Radiated:
     marks: dict[str, Mark]
     side_shots: list[SideShot] = field(default_factory=list)
     check_shots: list[CheckShot] = field(default_factory=list)
+    ties: list[Tie] = field(default_factory=list)
     disagreements: list[Disagreement] = field(default_factory=list)
     notes: list[Note] = field(default_factory=list)
     left_out: list[SetUp] = field(default_factory=list)
@@ -162,8 +172,11 @@ class Radiator:
         )
         if earlier:
             found.check_shots.append(check_shot(station, earlier, reached, tolerances))
-            is_apart = earlier.distance_to(reached) > _ANOTHER_POINT
-            if not (is_apart and self._job.is_side_shot(shot.target)):
+            if not self._job.is_side_shot(shot.target):
+                if station.distance_to(earlier) > SAME_POSITION:
+                    found.ties.append(Tie(station, earlier, line, bearing))
+                return
+            if earlier.distance_to(reached) <= _ANOTHER_POINT:
                 return
         found.marks.setdefault(shot.target, reached)
         code = next((each.code for each in shot.sights if each.code), "")

@@ -48,8 +48,8 @@ class Leg:
     measured: MeasuredLine
     measured_bearing: float
     """The plane bearing carried through the angles, before any share of the linear misclose."""
-    correction_easting: float
-    correction_northing: float
+    correction_easting: float | None = None
+    correction_northing: float | None = None
     suspect: bool = False
 
     @property
@@ -84,6 +84,10 @@ class Traverse:
     working: Working | None
     blunders: tuple[Blunder, ...] = ()
     """The likeliest causes of a misclose."""
+    ties: tuple[Leg, ...] = ()
+    """The other lines measured between stations and known marks, such as to the backsight."""
+    connection: tuple[str, ...] = ()
+    """The stations that lead from the control to a loop, by legs that no closure checks."""
 
     @property
     def passed(self) -> bool | None:

@@ -2,18 +2,18 @@
 
 from __future__ import annotations
 
-from collections import Counter
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 from survey_tools.core.errors import SurveyError
 from survey_tools.core.marks import SAME_POSITION, Mark
+from survey_tools.core.traverse.balancing import sections_of
 from survey_tools.core.traverse.observations import Observations
 
 
 @dataclass(frozen=True)
 class Route:
-    """Stations in order, of which a loop's last is its first, and what orients the two ends."""
+    """Stations in order, of which a loop's last is an earlier one, and what orients the two ends."""
 
     stations: tuple[str, ...]
     backsight: str | None = None
@@ -31,17 +31,37 @@ class Route:
         return list(zip(chain[1:], chain, chain[2:]))
 
     @property
+    def loop_start(self) -> int | None:
+        """Where it first passed the station that it ends on: 0, unless a connection leads there."""
+        first_visit = self.stations.index(self.stations[-1])
+        return first_visit if first_visit < len(self.stations) - 1 else None
+
+    @property
     def is_polygon(self) -> bool:
-        """Whether it is a loop whose last angle closes on its own first leg."""
-        return self.stations[0] == self.stations[-1] and self.foresight == self.stations[1]
+        """Whether it ends in a loop whose last angle closes on that loop's first leg."""
+        return self.loop_start is not None and self.foresight == self.stations[self.loop_start + 1]
 
     @property
     def is_ring(self) -> bool:
         """Whether it encloses an area, by itself or with the known line between its ends."""
         first, last = self.stations[0], self.stations[-1]
         return len(self.stations) > 2 and (
-            last in (first, self.backsight) or self.foresight == first
+            self.loop_start is not None or last == self.backsight or self.foresight == first
         )
+
+
+def crossed_twice(stations: Sequence[str], known: Mapping[str, Mark]) -> str | None:
+    """Return a new station that a route comes back to, other than round a loop of its own.
+
+    Two sections would each give it a position, which only least squares can reconcile.
+    """
+    loop_ends = {legs[-1] + 1 for legs in sections_of(stations, known) if len(legs) > 2}
+    passed = set()
+    for index, name in enumerate(stations):
+        if name in passed and name not in known and index not in loop_ends:
+            return name
+        passed.add(name)
+    return None
 
 
 def oriented_route(
@@ -54,14 +74,24 @@ def oriented_route(
     """Return a route through these stations, with whatever orients it where none is given."""
     first, second, last_but_one, last = stations[0], stations[1], stations[-2], stations[-1]
     backsight = backsight or _known_target(first, second, observations, known)
-    if foresight is None and last in known:
-        foresight = _known_target(last, last_but_one, observations, known)
-        closes_on_itself = last == first and observations.has_angle(last, last_but_one, second)
-        if closes_on_itself and (
-            observations.setups_turning(last, last_but_one, second) or not (backsight and foresight)
-        ):
-            foresight = second
-    return Route(tuple(stations), backsight, foresight)
+    route = Route(tuple(stations), backsight, foresight)
+    if foresight:
+        return route
+    if last in known:
+        route = replace(route, foresight=_known_target(last, last_but_one, observations, known))
+    if route.loop_start is None:
+        return route
+    closing_angle = last, last_but_one, stations[route.loop_start + 1]
+    if route.loop_start:
+        # A known foresight checks the connection's angles as well as the loop's.
+        is_polygon = not route.foresight
+    else:
+        is_polygon = bool(observations.setups_turning(*closing_angle)) or not (
+            backsight and route.foresight
+        )
+    if is_polygon and observations.has_angle(*closing_angle):
+        return replace(route, foresight=closing_angle[2])
+    return route
 
 
 def _known_target(
@@ -95,10 +125,16 @@ def given_route(
     backsight = stations.pop(0) if len(stations) > 2 and stations[1] in known else None
     ends_on_known_line = stations[-1] in known and stations[-2] in known
     foresight = stations.pop() if len(stations) > 2 and ends_on_known_line else None
-    if stations[-1] not in known and _can_close(stations, observations):
+    if is_open(stations, known) and _can_close(stations, observations):
         stations.append(stations[0])
+    _check_passed_once(stations, known)
     _check_observed(Route(tuple(stations), backsight, foresight), observations)
     return oriented_route(stations, observations, known, backsight, foresight)
+
+
+def is_open(stations: Sequence[str], known: Mapping[str, Mark]) -> bool:
+    """Tell whether a route ends on neither a known mark nor a station that it has passed."""
+    return stations[-1] not in known and stations[-1] not in stations[:-1]
 
 
 def _can_close(stations: Sequence[str], observations: Observations) -> bool:
@@ -109,13 +145,23 @@ def _can_close(stations: Sequence[str], observations: Observations) -> bool:
     )
 
 
-def _check_observed(route: Route, observations: Observations) -> None:
-    is_loop = route.stations[0] == route.stations[-1] and len(route.stations) > 3
-    name, visits = Counter(route.stations[is_loop:]).most_common(1)[0]
-    if visits > 1:
+def _check_passed_once(stations: Sequence[str], known: Mapping[str, Mark]) -> None:
+    lines = set()
+    for start, end in zip(stations, stations[1:]):
+        if (end, start) in lines or (start, end) in lines:
+            raise SurveyError(
+                f"The route runs between {start} and {end} twice. Give each leg once: all its "
+                "sights are meaned, whichever way they were taken."
+            )
+        lines.add((start, end))
+    if name := crossed_twice(stations, known):
         raise SurveyError(
-            f"The route passes {name} twice. Give one loop or link, or use 'Adjust network'."
+            f"The route passes {name} twice, and not round a loop of its own. Give one loop or "
+            "link, or use 'Adjust network'."
         )
+
+
+def _check_observed(route: Route, observations: Observations) -> None:
     for start, end in route.legs:
         if not observations.has_distance(start, end):
             raise SurveyError(

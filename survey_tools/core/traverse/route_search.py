@@ -2,12 +2,13 @@
 
 from __future__ import annotations
 
+from collections import Counter
 from collections.abc import Iterator, Mapping, Sequence
 from typing import NamedTuple
 
 from survey_tools.core.marks import Mark
 from survey_tools.core.traverse.observations import Observations
-from survey_tools.core.traverse.route import Route, oriented_route
+from survey_tools.core.traverse.route import Route, crossed_twice, oriented_route
 
 # A braced network has more routes than can be tried. The order of the book is tried first.
 _MOST_STEPS = 20_000
@@ -26,11 +27,16 @@ class _Merit(NamedTuple):
 
 def find_route(observations: Observations, known: Mapping[str, Mark]) -> Route | None:
     """Return the best route from a known mark, or None if the book holds radiations alone."""
-    stations = _Search(observations, known).best()
+    stations = _Search(observations, known, may_return=False).best()
     if not stations:
         return None
-    if stations[-1] not in known and len(stations) > 1:
-        stations += _last_foresight(stations, observations, known)
+    if stations[-1] not in known:
+        looped = _Search(observations, known, may_return=True).best()
+        # A tie across the first few stations of a long open traverse does not make it a loop.
+        if 2 * len(looped) > len(stations) + 1:
+            stations = looped
+        else:
+            stations += _last_foresight(stations, observations, known)
     return oriented_route(stations, observations, known)
 
 
@@ -52,7 +58,12 @@ def _last_foresight(
 
 
 class _Search:
-    def __init__(self, observations: Observations, known: Mapping[str, Mark]) -> None:
+    """With `may_return`, a route may come back to any station by another leg, and must close."""
+
+    def __init__(
+        self, observations: Observations, known: Mapping[str, Mark], may_return: bool
+    ) -> None:
+        self._may_return = may_return
         self._observations = observations
         self._known = known
         self._rank = _book_order(observations, known)
@@ -87,54 +98,56 @@ class _Search:
 
     def _explore(self, start: str, second: str, steps: int) -> None:
         """Walk every route that begins with one leg, depth first, for so many steps."""
-        path, passed = [start], {start}
+        path, visits = [start], Counter([start])
+        walked: set[frozenset[str]] = set()
         tallies = [(0, 0)]
         choices: list[Iterator[str]] = [iter([second])]
         is_advancing = False
         while choices and steps:
-            name = next(choices[-1], None)
+            here, name = path[-1], next(choices[-1], None)
             if name is None:
                 # Only the far end of a walk is judged as an open route, which keeps this linear.
-                if is_advancing and path[-1] not in self._known:
-                    self._judge(path, *tallies[-1])
+                if is_advancing and here not in self._known and not self._may_return:
+                    self._judge(path, False, *tallies[-1])
                 is_advancing = False
-                del choices[-1], tallies[-1]
-                passed.remove(path.pop())
+                walked.discard(frozenset(path[-2:]))
+                del choices[-1], tallies[-1], path[-1]
+                visits[here] -= 1
                 continue
-            closes_loop = name == start and len(path) > 2
-            if name in passed and not closes_loop:
+            leg, returns = frozenset((here, name)), visits[name] > 0
+            if leg in walked or (returns and name != start and not self._may_return):
                 continue
             steps -= 1
             new_stations, in_order = tallies[-1]
             tally = (
-                new_stations + (name not in self._known),
-                in_order + (self._rank[name] > self._rank[path[-1]]),
+                new_stations + (name not in self._known and not returns),
+                in_order + (self._rank[name] > self._rank[here]),
             )
             path.append(name)
-            if name in self._known and path[-2] not in self._known:
-                self._judge(path, *tally)
-            if closes_loop:
+            if (here not in self._known) if name in self._known else returns:
+                self._judge(path, True, *tally)
+            if name == start:
                 path.pop()
                 continue
-            passed.add(name)
+            visits[name] += 1
+            walked.add(leg)
             tallies.append(tally)
-            choices.append(self._turns(path[-2], name))
+            choices.append(self._turns(here, name))
             is_advancing = True
 
     def _turns(self, back: str, station: str) -> Iterator[str]:
         has_angle = self._observations.has_angle
         return (fore for fore in self._onward[station] if has_angle(station, back, fore))
 
-    def _judge(self, path: list[str], new_stations: int, in_order: int) -> None:
-        closes = path[-1] in self._known
+    def _judge(self, path: list[str], closes: bool, new_stations: int, in_order: int) -> None:
         oriented_ends = self._is_oriented(path[0], path[1]) + (
-            closes and self._is_oriented(path[-1], path[-2])
+            path[-1] in self._known and self._is_oriented(path[-1], path[-2])
         )
         is_occupied = path[0] in self._observations.by_station
         merit = _Merit(
             closes, new_stations, oriented_ends, in_order, is_occupied, -self._rank[path[0]]
         )
-        if merit > self._merit:
+        if merit > self._merit and not (self._may_return and crossed_twice(path, self._known)):
             self._merit, self._best = merit, path.copy()
 
     def _is_oriented(self, station: str, along: str) -> bool:

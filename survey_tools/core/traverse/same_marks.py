@@ -11,7 +11,7 @@ from survey_tools.core.findings import Note, warning
 from survey_tools.core.marks import Mark
 from survey_tools.core.traverse.job import TraverseJob
 from survey_tools.core.traverse.route import Route
-from survey_tools.core.units import PPM
+from survey_tools.core.units import PPM, length_text
 
 # In metres. No two marks are placed as close as the first; within the second, ask the surveyor.
 _SAME_MARK, _WORTH_ASKING = 0.3, 2.0
@@ -39,7 +39,7 @@ class Landing(NamedTuple):
 
     @property
     def _found(self) -> str:
-        return f"{self.name} lands {self.apart:.3f} m from {self.known_name}"
+        return f"{self.name} lands {length_text(self.apart)} from {self.known_name}"
 
 
 def landings(job: TraverseJob, route: Route, placed: Mapping[str, Mark]) -> list[Landing]:

@@ -46,6 +46,7 @@ class _Waves:
         self._found = Radiated({**job.known, **stations}, notes=notes)
         self._radiator = Radiator(job, working.route.legs if working else (), self._found)
         self._waiting = dict(enumerate(job.observations.setups))
+        self._legs = set(map(frozenset, working.route.legs if working else ()))
 
     def run(self, progress: Progress) -> Radiated:
         mentions = defaultdict(list)
@@ -61,7 +62,14 @@ class _Waves:
             names = {setup.station for setup, _ in setups}
             names.update(shot.name for shot in self._found.side_shots[placed:])
             ready = sorted({index for name in names for index in mentions[name]})
-        self._found.left_out = list(self._waiting.values())
+        self._found.left_out = [
+            setup
+            for setup in self._waiting.values()
+            if any(
+                frozenset((each.station, each.target)) not in self._legs for each in setup.sights
+            )
+            or not setup.sights
+        ]
         return self._found
 
     def _oriented(self, indexes: Iterable[int]) -> list[tuple[int, Reference]]:

@@ -108,9 +108,11 @@ def _closed_on_azimuth(working: Working, job: TraverseJob) -> Working:
     grid, misclose = job.site.grid, working.bearings.misclose_sec
     if grid is None or misclose is None:
         return working
+    route = working.route
+    closing_mark = job.known.get(route.stations[-1]) or working.stations[route.loop_start or 0]
     reached, known = (
         grid.scale_and_convergence(*grid.to_geographic(*mark.position))[1]
-        for mark in (working.stations[-1], job.known[working.route.stations[-1]])
+        for mark in (working.stations[-1], closing_mark)
     )
     misclose += float(reached - known) / SECOND
     return replace(working, bearings=replace(working.bearings, misclose_sec=misclose))

@@ -52,6 +52,10 @@ LEG_FIELDS: Fields = (
     _SUSPECT,
 )
 
+MEASURED_LINE_FIELDS: Fields = tuple(
+    field for field in LEG_FIELDS if not field.name.startswith("correction_")
+)
+
 SIDE_SHOT_FIELDS: Fields = (
     *POINT_FIELDS,
     CODE_FIELD,

@@ -25,6 +25,8 @@ def headline(traverse: Traverse) -> str:
         return "The traverse is open: no closure checks it"
     if traverse.closure.checks and traverse.blunders:
         return "The traverse closes within tolerance, but seems to hold a blunder"
+    if traverse.connection:
+        return "The loop closes within tolerance, but no closure checks its connection"
     if traverse.closure.checks:
         return "The traverse closes within tolerance"
     return "The check shots agree" if traverse.checks else "Nothing in the book checks these points"
@@ -37,6 +39,8 @@ def description(traverse: Traverse) -> str:
         return f"{counted(len(traverse.side_shots), 'point')} radiated from {counted(len(traverse.setups), 'set-up')}."
     first, last = traverse.legs[0].from_name, traverse.legs[-1].to_name
     ends = f"from {first}" if first == last else f"from {first} to {last}"
+    if first != last and traverse.working and traverse.working.route.loop_start:
+        ends = f"from {first}, closing on {last}"
     legs = counted(len(traverse.legs), "leg")
     return f"{traverse.kind.capitalize()} traverse of {legs} {ends}, with {shots}."
 

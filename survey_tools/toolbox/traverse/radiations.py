@@ -9,7 +9,13 @@ from survey_tools.toolbox.base.outputs import REPORT
 from survey_tools.toolbox.shared import field_book, reduction
 from survey_tools.toolbox.shared.heights import HEIGHT_PARAMETERS
 from survey_tools.toolbox.traverse import choices
-from survey_tools.toolbox.traverse.writing import PASSED, SIDE_SHOTS, STATIONS, write_outcome
+from survey_tools.toolbox.traverse.writing import (
+    MEASURED_LINES,
+    PASSED,
+    SIDE_SHOTS,
+    STATIONS,
+    write_outcome,
+)
 
 
 class Radiations(SurveyAlgorithm):
@@ -36,7 +42,7 @@ class Radiations(SurveyAlgorithm):
         *reduction.REDUCTION_PARAMETERS,
         *field_book.BOOK_AND_CONTROL_OPTIONS,
     )
-    outputs = (SIDE_SHOTS, STATIONS, REPORT, PASSED)
+    outputs = (SIDE_SHOTS, STATIONS, MEASURED_LINES, REPORT, PASSED)
 
     def perform(self, job: Job) -> None:
         control = field_book.read_control(job)

@@ -18,7 +18,13 @@ from survey_tools.toolbox.base.parameters import Choice, Text
 from survey_tools.toolbox.shared import field_book, precision, reduction
 from survey_tools.toolbox.shared.heights import HEIGHT_PARAMETERS
 from survey_tools.toolbox.traverse import choices
-from survey_tools.toolbox.traverse.writing import PASSED, SIDE_SHOTS, STATIONS, write_outcome
+from survey_tools.toolbox.traverse.writing import (
+    MEASURED_LINES,
+    PASSED,
+    SIDE_SHOTS,
+    STATIONS,
+    write_outcome,
+)
 
 METHOD = Choice(
     "METHOD",
@@ -116,7 +122,7 @@ class Traverse(SurveyAlgorithm):
         *field_book.BOOK_AND_CONTROL_OPTIONS,
     )
     outputs = (
-        *(STATIONS, LEGS, SIDE_SHOTS, precision.ELLIPSES, REPORT),
+        *(STATIONS, LEGS, SIDE_SHOTS, precision.ELLIPSES, MEASURED_LINES, REPORT),
         *(ANGULAR_MISCLOSE, LINEAR_MISCLOSE, MISCLOSE_RATIO, HEIGHT_MISCLOSE),
         *(GRID_AREA, GROUND_AREA, PASSED, PASSED_TWO_SIGMA),
     )

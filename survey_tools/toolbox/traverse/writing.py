@@ -46,6 +46,20 @@ SIDE_SHOTS = LayerOutput(
         styles.drawn(styles.marker("circle", GREY, 1.3)), styles.labelled(size=8, priority=3)
     ),
 )
+MEASURED_LINES = LayerOutput(
+    "MEASURED_LINES",
+    "Measured lines",
+    "The legs, and every other line measured between stations and known marks, such as to the "
+    "backsight. Give it to the tools that compare a datum line.",
+    fields.MEASURED_LINE_FIELDS,
+    shapes.LINE,
+    lambda line: shapes.line((line.start.position, line.end.position)),
+    styles.combined(
+        styles.drawn(styles.stroke(GREY)),
+        styles.dimensioned('"bearing"', styles.fixed("measured_distance")),
+    ),
+    by_default=False,
+)
 PASSED = ValueOutput(
     "PASSED",
     "Passed",
@@ -55,7 +69,7 @@ PASSED = ValueOutput(
 
 
 def write_outcome(job: Job, book_name: str, traverse: Traverse) -> None:
-    """Write the log, the verdict, the stations and the report."""
+    """Write the log, the verdict, the stations, the measured lines and the report."""
     job.log(*traverse.notes)
     job.say(summary.description(traverse))
     job.judge(traverse.checks)
@@ -72,4 +86,5 @@ def write_outcome(job: Job, book_name: str, traverse: Traverse) -> None:
         control,
         [features.get(each.name) for each in traverse.stations],
     )
+    job.write(MEASURED_LINES, (*traverse.legs, *traverse.ties))
     job.report(book_name, fill_report, traverse)
