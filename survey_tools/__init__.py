@@ -2,12 +2,17 @@
 
 from __future__ import annotations
 
+import sys
 from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
     from survey_tools.toolbox.plugin import SurveyToolsPlugin
 
 __version__ = "1.0.0"
+
+# When QGIS reloads the plugin it misses the parts that loaded on first use, which would be stale.
+for _stale in [name for name in sys.modules if name.startswith(f"{__name__}.")]:
+    del sys.modules[_stale]
 
 
 def classFactory(iface: Any) -> SurveyToolsPlugin:  # noqa: N802 - QGIS calls it by this name

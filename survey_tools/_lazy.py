@@ -12,9 +12,11 @@ def on_first_use(package: str) -> Callable[[str], Any]:
     """Return a module `__getattr__` that gives a submodule, or a name from `_public`."""
 
     def load(name: str) -> Any:
-        if name.isidentifier() and find_spec(f"{package}.{name}"):
+        # QGIS probes each module for Qt's mixedCase names as it unloads it, and nothing may load then.
+        is_ours = name.isidentifier() and (name.islower() or name[0].isupper())
+        if is_ours and find_spec(f"{package}.{name}"):
             return import_module(f"{package}.{name}")
-        if name == "__all__" or not name.startswith("_"):
+        if is_ours and (name == "__all__" or not name.startswith("_")):
             public = import_module(f"{package}._public")
             if hasattr(public, name):
                 return getattr(public, name)

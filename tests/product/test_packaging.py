@@ -73,6 +73,30 @@ def test_the_zip_is_as_the_plugin_repository_asks(archive):
     assert archive.stat().st_size < 25e6
 
 
+def test_qgis_can_disable_the_plugin_and_enable_it_again(archive, tmp_path):
+    plugins = build_plugin.install(archive, tmp_path).parent
+    script = f"""
+import sys
+from qgis import utils
+from qgis.core import QgsApplication
+application = QgsApplication([], False)
+utils.plugin_paths = [{str(plugins)!r}]
+sys.path += utils.plugin_paths
+utils.updateAvailablePlugins()
+for _ in range(2):
+    started = utils.loadPlugin("survey_tools") and utils.startProcessingPlugin("survey_tools")
+    from survey_tools import core
+    is_fresh = core.geodesy.Grid.of.__globals__["SurveyError"] is core.errors.SurveyError
+    print(started, is_fresh, utils.unloadPlugin("survey_tools"), flush=True)
+"""
+
+    done = subprocess.run(
+        [sys.executable, "-c", script], cwd=tmp_path, capture_output=True, text=True, check=False
+    )
+
+    assert done.stdout == "True True True\n" * 2, done.stderr
+
+
 def test_the_traverse_runs_under_qgis_process(qgis_process, tmp_path):
     results = qgis_process(
         "traverse",

@@ -24,7 +24,7 @@ from survey_tools.core.findings import Check, Note, none_failed
 from survey_tools.core.progress import tracked
 from survey_tools.core.units import MESSAGE_UNIT
 from survey_tools.reports.page import Page
-from survey_tools.toolbox.base.destinations import refuse_overwriting
+from survey_tools.toolbox.base.destinations import refuse_overwriting, unwrapped
 from survey_tools.toolbox.base.outlets import Outlet, open_outlet
 from survey_tools.toolbox.base.outputs import REPORT, FileOutput, LayerOutput, ValueOutput
 from survey_tools.toolbox.base.sinks import Sink, WrittenLayer
@@ -162,7 +162,8 @@ class Job:
 
     def wants(self, output: LayerOutput | FileOutput) -> bool:
         """Tell whether the user asked for an output."""
-        return output.is_wanted(self.parameters)
+        # A batch gives a blank cell as a definition with no destination.
+        return bool(unwrapped(self.parameters.get(output.key), self.context))
 
     def set(self, output: ValueOutput, value: float | str | None) -> None:
         """Give a number, a verdict or a text. One that is never set is None."""

@@ -48,10 +48,6 @@ class _Destination(Output):
         super().__init__(key, title, help_text)
         self.by_default = by_default
 
-    def is_wanted(self, parameters: dict[str, Any]) -> bool:
-        """Tell whether these parameters give it a destination."""
-        return bool(parameters.get(self.key))
-
     def _add(self, algorithm: QgsProcessingAlgorithm, definition: Any) -> None:
         definition.setHelp(self.help_text)
         algorithm.addParameter(definition)

@@ -23,7 +23,7 @@ from qgis.core import (
     QgsVectorLayerSimpleLabeling,
     QgsWkbTypes,
 )
-from qgis.PyQt.QtGui import QColor, QFont
+from qgis.PyQt.QtGui import QColor, QFont, QFontInfo
 
 from survey_tools.reports.palette import INK, NAVY, WHITE
 
@@ -140,10 +140,17 @@ def fixed(field: str, decimals: int = 3) -> str:
     return f"replace(format_number(\"{field}\", {decimals}, 'en'), ',', '')"
 
 
+def typeface() -> QFont:
+    """Return Arial or this machine's stand-in, by its own name: QGIS warns of a font that is missing."""
+    wanted = QFont("Arial")
+    wanted.setStyleHint(QFont.StyleHint.SansSerif)
+    return QFont(QFontInfo(wanted).family())
+
+
 def label_settings(expression: str, colour: str, size: float) -> QgsPalLayerSettings:
     """Make label settings, with a white halo that keeps text legible over imagery."""
     text = QgsTextFormat()
-    text.setFont(QFont("Arial"))
+    text.setFont(typeface())
     text.setSize(size)
     text.setColor(QColor(colour))
     text.buffer().setEnabled(True)

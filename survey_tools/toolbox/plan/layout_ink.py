@@ -13,6 +13,7 @@ from qgis.core import (
 from qgis.PyQt.QtGui import QColor, QFont, QFontMetricsF
 
 from survey_tools.reports.plan.sheet.ink import Font, Pen, Shape
+from survey_tools.toolbox.base.styles import typeface
 
 _MEASURING_SIZE = 1000
 # QGIS rounds a font's size to whole dots, which can widen small text by this much.
@@ -22,8 +23,7 @@ _SHAPE_NAMES = {"triangle": "equilateral_triangle"}
 
 def qt_font(font: Font) -> QFont:
     """Return the sheet's typeface, at a font's size in points."""
-    face = QFont("Arial")
-    face.setStyleHint(QFont.StyleHint.SansSerif)
+    face = typeface()
     face.setBold(font.bold)
     face.setItalic(font.italic)
     face.setPointSizeF(font.size * 72 / 25.4)
