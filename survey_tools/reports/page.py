@@ -17,6 +17,8 @@ from survey_tools.reports.figures import Figure
 
 # A browser stalls on a longer table, and nobody reads one.
 MOST_ROWS = 2000
+# A name such as RM A, or a length with its unit, stays on one line.
+_LONGEST_UNBROKEN = 12
 _RESULTS = {True: "Pass", False: "FAIL", None: "Not checked"}
 
 
@@ -195,4 +197,6 @@ def _unit_name(unit: float) -> str:
 
 def _cell(tag: str, field: Field, text: str) -> str:
     style = "" if field.kind in (Kind.TEXT, Kind.FLAG) else ' class="number"'
+    if tag == "td" and not style and " " in text and len(text) <= _LONGEST_UNBROKEN:
+        style = ' class="unbroken"'
     return f"<{tag}{style}>{escape(text)}</{tag}>"
