@@ -13,7 +13,7 @@ from survey_tools.core.findings import Note
 # Two listings of a mark that agree this well, in metres, differ only by rounding.
 SAME_POSITION = 0.001
 # Controllers write such a number where a point has no height.
-NULL_HEIGHTS = (-999.0, -999.999, -9999.0, -9999.999, -99999.0, -99999.999, -999999.0)
+NULL_HEIGHTS = (-999.0, -999.99, -999.999, -9999.0, -9999.999, -99999.0, -99999.999, -999999.0)
 
 
 @dataclass(frozen=True)

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import re
 from collections import Counter
 from collections.abc import Iterable, Sequence
 from contextlib import suppress
@@ -56,6 +57,8 @@ GEOID_COLUMNS = (
 MARK_COLUMNS = (NAME, EASTING, NORTHING, HEIGHT, CODE, *GEOID_COLUMNS)
 
 _POINTS_TRIED = 200
+_STATED_DATUM = re.compile(r"(?:mga|gda) ?(94|2020)|(?:amg|agd) ?(66|84)")
+_STATED_ZONE = re.compile(r"(?:mga|zone|z) ?(4[6-9]|5\d)(?!\d)")
 
 
 @dataclass(frozen=True)
@@ -114,7 +117,8 @@ def read_points(
     else:
         table = _table_of_points(opened, grid, ColumnOrder(order))
         listings = marks_of_table(table, grid.unit if grid else 1.0, stage(progress, 0.3, 1))
-        file = PointFile(table.name, tuple(listings), (*table.notes, *_height_notes(table)))
+        notes = (*table.notes, *_height_notes(table), *other_grid_notes(table, grid))
+        file = PointFile(table.name, tuple(listings), notes)
     if grid:
         grid.check_marks(file.marks)
     return file
@@ -129,7 +133,7 @@ def marks_of_table(
         unread = f" These are not known: {listed(map(quoted, table.unread))}." * bool(table.unread)
         raise SurveyError(
             f"{table.name} has no column for {listed(missing)}. It needs a header with name, "
-            f"easting and northing.{unread}"
+            f"easting and northing.{unread} 'Import points' reads a file with no header."
         )
     if not table.rows:
         raise SurveyError(f"{table.name} has a header but no marks.")
@@ -164,23 +168,49 @@ def _listing(row: Row, unit: float) -> Mark | UnplacedMark:
     if not row.text("name"):
         raise row.error("the mark has no name.")
     position = None if easting is None or northing is None else (easting, northing)
-    height = row.length("height", unit)
-    return mark_of_row(row, row.text("name"), position, None if _is_null(row) else height)
+    return mark_of_row(row, row.text("name"), position, height_of_row(row, unit))
+
+
+def height_of_row(row: Row, unit: float) -> float | None:
+    """Read a height as metres, or None if it is blank or stands for no height."""
+    return None if _is_null(row) else row.length("height", unit)
 
 
 def _is_null(row: Row) -> bool:
     return row.text("height").startswith("-999") and row.number("height") in NULL_HEIGHTS
 
 
+def null_height_notes(table: Table, zs: Iterable[float] = ()) -> list[Note]:
+    """Warn of the numbers, in the table or as its points' Z, that stand for no height."""
+    count = max(sum(map(_is_null, table.rows)), sum(z in NULL_HEIGHTS for z in zs))
+    text = f"{table.name}: Read {counted(count, 'height')} such as -999 or -9999 as no height."
+    return [warning(text)] if count else []
+
+
 def _height_notes(table: Table) -> Iterable[Note]:
-    if nulls := sum(map(_is_null, table.rows)):
-        count = counted(nulls, "height")
-        yield warning(f"{table.name}: Read {count} such as -999 or -9999 as no height.")
+    yield from null_height_notes(table)
     if table.unread and not table.has("height"):
         unread = listed(map(quoted, table.unread))
         yield warning(
             f"{table.name} has no column named as a height. These are not read: {unread}."
         )
+
+
+def other_grid_notes(table: Table, grid: Grid | None) -> list[Note]:
+    """Warn where the easting's heading names another datum or zone than that of an MGA job."""
+    if not (grid and grid.mga_zone and table.has("easting")):
+        return []
+    heading = table.headings["easting"][0].text
+    words = heading.lower().replace("_", " ")
+    datum, zone = _STATED_DATUM.search(words), _STATED_ZONE.search(words)
+    is_other = (datum and not grid.datum.endswith(datum[1] or datum[2])) or (
+        zone and int(zone[1]) != grid.mga_zone
+    )
+    text = (
+        f"{table.name}: The heading is {quoted(heading)}, but the coordinates are read as "
+        f"{grid.title}. Check the CRS."
+    )
+    return [warning(text)] if is_other else []
 
 
 def _foot_of(grid: Grid | None) -> float | None:

@@ -11,11 +11,11 @@ from survey_tools.core.arrays import Array, array_of, optionals
 from survey_tools.core.errors import SurveyError, counted, listed, quoted
 from survey_tools.core.findings import Note, warning
 from survey_tools.core.geodesy.heights import Frame, HeightSystem
-from survey_tools.core.marks import Mark
+from survey_tools.core.marks import NULL_HEIGHTS, Mark
+from survey_tools.core.units import length_text
 
 # In metres. Beyond these a height is a mine's RL, or stands for no height.
 LOWEST, HIGHEST = -4000.0, 9000.0
-_NULL_HEIGHTS = (-999.0, -999.99, -999.999)
 # In metres: what two ways of interpolating one model can differ by.
 _SAME_N = 0.005
 _GIVE_N = "Give a geoid file, an N value, or an n_value for each mark."
@@ -103,9 +103,9 @@ def convert_heights(
 
 def check_height(height: float | None) -> None:
     """Refuse a number that cannot be a height above the sea or the ellipsoid."""
-    if height is not None and (not LOWEST <= height <= HIGHEST or height in _NULL_HEIGHTS):
+    if height is not None and (not LOWEST <= height <= HIGHEST or height in NULL_HEIGHTS):
         raise SurveyError(
-            f"{height:.3f} m is not a height above the sea. If it stands for no height, empty "
+            f"{length_text(height)} is not a height above the sea. If it stands for no height, empty "
             "it; if it is a mine's RL, take off the mine's offset."
         )
 

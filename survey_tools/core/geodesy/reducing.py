@@ -21,6 +21,7 @@ from survey_tools.core.geodesy.given_distances import (
 )
 from survey_tools.core.geodesy.grid import Grid
 from survey_tools.core.geodesy.heights import HeightSystem
+from survey_tools.core.units import length_text
 
 # How far a line's real coefficient of refraction may be from the one assumed.
 _REFRACTION_DOUBT = 0.3
@@ -165,7 +166,9 @@ class _Profile:
             places = listed((self._lines[index].place for index in astray), most=4)
             worst = np.nanmax(abs(misfit[astray]))
             self.notes.append(
-                warning(f"The zenith and the heights differ by up to {worst:.3f} m at {places}.")
+                warning(
+                    f"The zenith and the heights differ by up to {length_text(worst)} at {places}."
+                )
             )
 
     def to_ellipsoid(self, given: Array, kind: DistanceKind) -> Array:

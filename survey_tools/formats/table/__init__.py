@@ -6,9 +6,9 @@ A source becomes a `Sheet` of text cells. `find_table` then finds the header row
 
 from survey_tools.formats.table.columns import Column
 from survey_tools.formats.table.delimited import sheet_of_text
-from survey_tools.formats.table.finding import Table, columns_named, find_table
+from survey_tools.formats.table.finding import Table, columns_named, find_table, under_header
 from survey_tools.formats.table.numbers import is_figure
-from survey_tools.formats.table.reading import read_sheet, read_table, sheet_of_bytes
+from survey_tools.formats.table.reading import read_sheet, sheet_of_bytes
 from survey_tools.formats.table.rows import Row
 from survey_tools.formats.table.sheets import Sheet, cell_text
 from survey_tools.formats.table.workbooks import is_workbook
@@ -26,7 +26,7 @@ __all__ = [
     "is_figure",
     "is_workbook",
     "read_sheet",
-    "read_table",
     "sheet_of_bytes",
     "sheet_of_text",
+    "under_header",
 ]

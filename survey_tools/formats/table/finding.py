@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import re
 from collections.abc import Iterator, Mapping, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 
 from survey_tools.core.errors import SurveyError, counted, listed, quoted
 from survey_tools.core.findings import Note, warning
@@ -24,6 +24,7 @@ _COMMENT = re.compile(r"(?:#|//|!)(?:\s|$)|```")
 _RULE = re.compile(r"[-=_:+]*")
 _TOTAL = re.compile(r"(?:grand )?totals?:?", re.IGNORECASE)
 _HAS_NUMBER = re.compile(r"(?:^|\0)[-+]?\d")
+_NAMING = re.compile(r"(?:name|code|station|target|backsight)$")
 _ISO_DATE = re.compile(r"\d{4}-\d\d-\d\d")
 
 Line = tuple[int, Sequence[str]]
@@ -85,6 +86,34 @@ def columns_named(sheet: Sheet, columns: Sequence[Column]) -> set[str]:
     return max((set(_headings(each, columns)) for each in (sheet, *sheet.others)), key=len)
 
 
+def under_header(sheet: Sheet, likely: Sequence[Column]) -> Sheet:
+    """Return a file's rows as a layer has them: under one header, and each as wide as it is.
+
+    The header is the row that names three of the `likely` columns, or else that of most words.
+    """
+    if not sheet.rows:
+        raise SurveyError(f"{sheet.name} is empty.")
+    notes = list(sheet.notes)
+    first, *later = _pages(sheet, likely if len(_headings(sheet, likely)) > 2 else (), notes)
+    width = len(first.header)
+    if _is_numbers(first.header) or (width == 1 and any(cells[1:] for _, cells in first.rows)):
+        raise SurveyError(
+            f"{sheet.name} has no header. Name its columns in a first row, or open a controller's "
+            "point file with 'Import points'."
+        )
+    if any(page.headings != first.headings for page in later):
+        raise SurveyError(f"{sheet.name} has headers that differ. Save each table as its own file.")
+    texts = {each.index: each.text for headings in first.headings.values() for each in headings}
+    header = [texts.get(index, text) for index, text in enumerate(first.header)]
+    rows = [
+        (line, cells if len(cells) == width else _fitted(sheet, page, line, cells, width))
+        for page in (first, *later)
+        for line, cells in page.rows
+    ]
+    notes += _short_row_notes(sheet, first)
+    return replace(sheet, rows=rows, header=header, notes=tuple(notes), others=())
+
+
 def _headings(sheet: Sheet, columns: Sequence[Column]) -> Headings:
     if sheet.header is not None or not sheet.rows:
         return match_headings(sheet.header or (), columns)
@@ -121,6 +150,8 @@ def _header(rows: Sequence[Line], columns: Sequence[Column]) -> tuple[int, _Page
         for cells, above in zip(top, aboves)
     ]
     at = max(range(len(top)), key=lambda index: len(found[index]))
+    if not found[at]:
+        at = max(range(len(top)), key=lambda index: _words(top[index]))
     if at + 1 == len(top) or not _is_units(top[at + 1]):
         return at + 1, _Page(top[at], found[at])
     under = [*top[at + 1], *[""] * len(top[at])]
@@ -129,6 +160,10 @@ def _header(rows: Sequence[Line], columns: Sequence[Column]) -> tuple[int, _Page
         for text, unit in zip(top[at], under)
     ]
     return at + 2, _Page(header, match_headings(header, columns, aboves[at]))
+
+
+def _words(cells: Sequence[str]) -> int:
+    return 0 if _is_numbers(cells) else sum(cell[:1].isalpha() for cell in cells)
 
 
 def _is_numbers(cells: Sequence[str]) -> bool:
@@ -221,7 +256,10 @@ def _layout(sheet: Sheet, page: _Page, lines: Sequence[Line]) -> Layout:
         for column, headings in page.headings.items()
     }
     indexes = [each.index for headings in best.values() for each in headings]
-    marks = decimal_marks([_cells(lines, index) for index in indexes], sheet.separator)
+    # A point named 1.1 or 1E5 says nothing of how the table writes its numbers.
+    names = {each.index for column in best if _NAMING.search(column) for each in best[column]}
+    columns = [[] if index in names else _cells(lines, index) for index in indexes]
+    marks = decimal_marks(columns, sheet.separator)
     return Layout(sheet, best, dict(zip(indexes, marks)))
 
 

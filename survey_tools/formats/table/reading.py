@@ -2,24 +2,16 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
 from dataclasses import replace
 from pathlib import Path
 
 from survey_tools.core.errors import SurveyError
 from survey_tools.core.progress import Progress, unwatched
 from survey_tools.formats.table import excel, open_document
-from survey_tools.formats.table.columns import Column
 from survey_tools.formats.table.delimited import sheet_of_text
-from survey_tools.formats.table.finding import Table, find_table
 from survey_tools.formats.table.sheets import Sheet
 from survey_tools.formats.table.workbooks import Workbook, is_workbook
 from survey_tools.formats.text import FilePath, decode_text, read_bytes
-
-
-def read_table(path: FilePath, columns: Sequence[Column]) -> Table:
-    """Read a file and find these columns in it."""
-    return find_table(read_sheet(path), columns)
 
 
 def read_sheet(path: FilePath, progress: Progress = unwatched) -> Sheet:

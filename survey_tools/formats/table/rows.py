@@ -19,6 +19,7 @@ _NO = frozenset(("false", "no", "n", "f", "0"))
 _PLAIN_NUMBER = re.compile(r"-?\d{1,12}(?:\.\d+)?", re.ASCII)
 _WITH_UNIT = re.compile(r"(.*\d) ?([a-z]{1,6})", re.ASCII)
 _DATE = re.compile(r"\d{4}-\d\d-\d\d|\d\d?/\d\d?/\d+|\d\d?-[a-z]{3}|\d\d?-\d\d?-\d{4}$")
+_TIME_OF_DAY = re.compile(r"t\d\d:\d\d")
 _CLOCK = re.compile(r"(\d\d?)(:\d\d(?::[\d.]+)?) ?([ap])m")
 _EXPONENT = re.compile(r"[-+]?\d\.?\d*e[-+]?\d\d?", re.ASCII)
 # The degree sign of UTF-8, DOS and the old Macintosh, as Windows-1252 shows it.
@@ -127,6 +128,12 @@ class Row:
             raise self._error_at(heading, error) from None
 
     def _length(self, heading: Heading, text: str, unit: float) -> float:
+        if heading.unit.startswith("ellip"):
+            raise self._error_at(
+                heading,
+                "these heights are ellipsoidal. Name the column 'height', and say that the heights "
+                "are ellipsoidal (HEIGHT_TYPE).",
+            )
         if heading.unit and heading.unit not in LENGTH_UNITS:
             raise self._unknown_unit(heading, "length", "m, mm, cm, km, ft, usft or links")
         if text[-1].isalpha() and (own := _WITH_UNIT.fullmatch(text)) and own[2] in LENGTH_UNITS:
@@ -167,6 +174,11 @@ def _as_typed(text: str) -> str:
         raise SurveyError(
             f"{quoted(text)} is a date, which a spreadsheet may have made of an angle. Format the "
             "column as text, and type the angle again."
+        )
+    if _TIME_OF_DAY.match(angle):
+        raise SurveyError(
+            f"{quoted(text[1:])} is in a field of times, where an angle loses its degrees over 24. "
+            "Give the whole table as an .xlsx, .ods or CSV file, or make the field text."
         )
     if clock := _CLOCK.fullmatch(angle):
         return f"{int(clock[1]) % 12 + 12 * (clock[3] == 'p')}{clock[2]}"

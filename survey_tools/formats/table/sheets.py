@@ -27,6 +27,8 @@ class Sheet:
     """What parted the cells of a text file."""
     others: tuple[Sheet, ...] = ()
     """The later worksheets of a workbook."""
+    title: str = ""
+    """A worksheet's name on its tab."""
 
     def place(self, line: int) -> str:
         """Name a row for a message."""

@@ -1,7 +1,7 @@
 """What .xlsx and .ods share: a zip of XML parts, and worksheets of cells.
 
-They are read here, and not by GDAL, which gives each column one type and so loses the hours of
-270:30:15 and the zeros of a name shown as 007.
+They are read here, and not by GDAL, which takes 97:40:58 for the time of day 01:40:58, and loses
+the zeros of a name shown as 007.
 """
 
 from __future__ import annotations
@@ -117,7 +117,7 @@ class Worksheet:
             f"{name}: Read {counted(len(hidden), 'hidden row')} ({listed(hidden, most=3)}) with "
             "the rest. Delete any that are not wanted."
         )
-        return Sheet(name, rows, "row", notes=(note,) if hidden else ())
+        return Sheet(name, rows, "row", notes=(note,) if hidden else (), title=self.title)
 
 
 def clock_text(seconds: float) -> str:

@@ -21,6 +21,7 @@ from survey_tools.toolbox.base.job import Job
 from survey_tools.toolbox.base.outputs import Output
 from survey_tools.toolbox.base.parameters import Parameter
 from survey_tools.toolbox.base.sinks import WrittenLayer
+from survey_tools.toolbox.base.table_files import table_file_of
 
 
 class Group(Enum):
@@ -94,6 +95,17 @@ class SurveyAlgorithm(QgsProcessingAlgorithm):
             self.addParameter(parameter.definition())
         for output in self.outputs:
             output.add_to(self)
+
+    def checkParameterValues(
+        self, parameters: dict[str, Any], context: QgsProcessingContext
+    ) -> tuple[bool, str]:
+        checked = dict(parameters)
+        for definition in self.parameterDefinitions():
+            key = definition.name()
+            if definition.type() == "source" and (file := table_file_of(checked.get(key), context)):
+                checked[key] = file.stand_in()
+        is_valid, message = super().checkParameterValues(checked, context)
+        return is_valid, message
 
     def processAlgorithm(
         self,

@@ -94,7 +94,7 @@ class Job:
 
     def layer(self, key: str) -> Layer | None:
         """Open an input layer, once for the run."""
-        from survey_tools.toolbox.base.layers import open_layer
+        from survey_tools.toolbox.base.table_files import open_layer
 
         if key not in self._layers:
             self._layers[key] = open_layer(self, key)

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import re
 from collections.abc import Iterator, Mapping
+from dataclasses import replace
 from functools import cached_property
 from typing import TYPE_CHECKING, Any
 
@@ -19,15 +20,19 @@ from qgis.PyQt.QtCore import QDate, QDateTime, Qt, QTime
 
 from survey_tools import formats
 from survey_tools.core.errors import SurveyError, quoted
+from survey_tools.core.progress import tracked
 
 if TYPE_CHECKING:
     from survey_tools.toolbox.base.job import Job
 
 
 class Layer:
-    """An input layer, or its selected features."""
+    """An input layer, or its selected features. `file` holds the cells of a table's file."""
 
-    def __init__(self, job: Job, source: QgsProcessingFeatureSource) -> None:
+    def __init__(
+        self, job: Job, source: QgsProcessingFeatureSource, file: formats.table.Sheet | None = None
+    ) -> None:
+        self._file = file
         self._progress = job.progress
         self._source = source
         self.name: str = source.sourceName()
@@ -68,6 +73,8 @@ class Layer:
 
     def place(self, feature: QgsFeature) -> str:
         """Name a feature for a message."""
+        if self._file:
+            return self._file.place(feature.id())
         return f"{self.name}, feature {feature.id()}"
 
     def sheet(self, chosen: Mapping[str, str | None] | None = None) -> formats.table.Sheet:
@@ -75,33 +82,39 @@ class Layer:
 
         `chosen` maps a column's name to the field that the user chose for it, if any.
         """
-        header = list(self.fields.names())
         renamed = {}
         for column, field in (chosen or {}).items():
             if field and self.fields.lookupField(field) < 0:
                 raise SurveyError(f"{self.name} has no field {quoted(field)}.")
             if field:
                 renamed[column] = self.fields.lookupField(field)
-        header = ["" if name.lower() in renamed else name for name in header] + list(renamed)
-        for index in renamed.values():
-            header[index] = ""
-        text = formats.table.cell_text
-        rows = []
-        for feature in self.features:
-            cells = [text(plain_value(value)) for value in feature.attributes()]
-            rows.append((feature.id(), cells + [cells[index] for index in renamed.values()]))
-        return formats.table.Sheet(self.name, rows, "feature", header)
+        whole = self._sheet
+        if not renamed:
+            return whole
+        header = [
+            "" if name.lower() in renamed or index in renamed.values() else name
+            for index, name in enumerate(whole.header or ())
+        ]
+        rows = [
+            (line, [*cells, *(cells[index] for index in renamed.values())])
+            for line, cells in whole.rows
+        ]
+        return replace(whole, rows=rows, header=[*header, *renamed])
+
+    @cached_property
+    def _sheet(self) -> formats.table.Sheet:
+        if self._file:
+            return self._file
+        rows = [
+            (feature.id(), list(map(_cell, feature.attributes())))
+            for feature in tracked(self.features, self._progress)
+        ]
+        return formats.table.Sheet(self.name, rows, "feature", self.fields.names())
 
     def iterate(self) -> Any:
         """Return QGIS's own iterator over the features, which reports no progress."""
         unchecked = QgsProcessingFeatureSource.Flag.FlagSkipGeometryValidityChecks
         return self._source.getFeatures(QgsFeatureRequest(), unchecked)
-
-
-def open_layer(job: Job, key: str) -> Layer | None:
-    """Open the layer that a parameter names."""
-    source = job.algorithm.parameterAsSource(job.parameters, key, job.context)
-    return None if source is None else Layer(job, source)
 
 
 def real_crs(crs: QgsCoordinateReferenceSystem) -> QgsCoordinateReferenceSystem:
@@ -112,6 +125,12 @@ def real_crs(crs: QgsCoordinateReferenceSystem) -> QgsCoordinateReferenceSystem:
     is_undefined = crs.description().lower().replace("_", " ").startswith("undefined ")
     is_local = re.match(r'LOCAL_CS\[.*UNIT\["[^"]*",1[],]', crs.toWkt())
     return QgsCoordinateReferenceSystem() if is_undefined or is_local else crs
+
+
+def _cell(value: Any) -> str:
+    text = formats.table.cell_text(plain_value(value))
+    # ISO's mark of a time of day, so that one which was 97:40:58 is not read as an angle.
+    return f"T{text}" if text and isinstance(value, QTime) else text
 
 
 def plain_value(value: Any) -> Any:

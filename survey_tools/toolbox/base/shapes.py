@@ -73,10 +73,12 @@ def curve_polygon(rings: Sequence[Iterable[Segment]]) -> QgsCurvePolygon:
 def parts_of(geometry: QgsGeometry, unit: float) -> list[list[list[Segment]]]:
     """Return each part of a line or polygon as its rings, and each ring as its segments.
 
-    A line is a part with one ring. A repeated vertex makes no segment.
+    A line is a part with one ring. A repeated vertex makes no segment, and a point no part.
     """
     parts = []
     for part in geometry.constParts():
+        if isinstance(part, QgsPoint):
+            continue
         rings = [part]
         if isinstance(part, QgsCurvePolygon):
             rings = [part.exteriorRing(), *map(part.interiorRing, range(part.numInteriorRings()))]

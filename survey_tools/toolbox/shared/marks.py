@@ -3,13 +3,17 @@
 from __future__ import annotations
 
 import math
+from collections.abc import Sequence
 from typing import TYPE_CHECKING, Any
 
 from qgis.core import QgsFeature, QgsPoint
 
 from survey_tools import core, formats
-from survey_tools.core.errors import SurveyError, counted
-from survey_tools.core.findings import Note
+from survey_tools.core.errors import SurveyError, counted, quoted
+from survey_tools.core.findings import Note, warning
+from survey_tools.core.marks import NULL_HEIGHTS, SAME_POSITION
+from survey_tools.core.progress import tracked
+from survey_tools.core.units import length_text
 from survey_tools.toolbox.base.layers import Layer, require_same_crs
 from survey_tools.toolbox.base.parameters import Choice, FieldName, Parameter
 
@@ -86,17 +90,23 @@ def read_listings(
     require_same_crs(job.crs, layer.crs, layer.name)
     if not layer.features:
         raise SurveyError(f"{layer.name} has no features.")
-    sheet = layer.sheet(fields.chosen(job) if fields else None)
-    table = formats.table.find_table(sheet, formats.marks.MARK_COLUMNS)
+    chosen = fields.chosen(job) if fields else {}
+    table = job.compute(formats.table.find_table, layer.sheet(chosen), formats.marks.MARK_COLUMNS)
     job.log(*table.notes)
     if layer.has_geometry:
+        points = [_single_point(layer, feature) for feature in layer.features]
         listings = [
-            _listing(row, _single_point(layer, feature), job.unit, table.has("height"))
-            for row, feature in zip(table.rows, layer.features)
+            _listing(row, point, job.unit, table.has("height"))
+            for row, point in zip(tracked(table.rows, job.progress), points)
         ]
-        job.log(*_name_notes(table))
+        zs = [point.z() for point in points if point is not None]
+        job.log(*_name_notes(table), *formats.marks.null_height_notes(table, zs))
+        if not chosen.get("height"):
+            job.log(*_two_height_notes(table, listings, points, job.unit))
     else:
-        listings = formats.marks.marks_of_table(table, job.unit)
+        listings = formats.marks.marks_of_table(table, job.unit, job.progress)
+        job.log(*formats.marks.null_height_notes(table))
+        job.log(*formats.marks.other_grid_notes(table, job.grid))
     if job.grid:
         job.compute(
             job.grid.check_marks, [each for each in listings if isinstance(each, core.marks.Mark)]
@@ -113,13 +123,42 @@ def _name_notes(table: formats.table.Table) -> list[Note]:
     return [Note(text)] if unnamed else []
 
 
+def _two_height_notes(
+    table: formats.table.Table,
+    listings: Sequence[Mark | UnplacedMark],
+    points: Sequence[QgsPoint | None],
+    unit: float,
+) -> list[Note]:
+    """Warn where a point has a Z, and another height in a field."""
+    gaps = [
+        (gap, listing.name)
+        for listing, z in zip(listings, map(_z_of, points))
+        if z and listing.height is not None
+        if (gap := abs(listing.height - z * unit)) > SAME_POSITION
+    ]
+    if not gaps:
+        return []
+    gap, name = max(gaps)
+    return [
+        warning(
+            f"{table.name}: The height is read from {quoted(table.headings['height'][0].text)}, "
+            f"which differs from the Z of {counted(len(gaps), 'point')}, by up to "
+            f"{length_text(gap)} at {quoted(name)}. To use Z, rename or remove that field."
+        )
+    ]
+
+
+def _z_of(point: QgsPoint | None) -> float | None:
+    z = math.nan if point is None else point.z()
+    return None if math.isnan(z) or z in NULL_HEIGHTS else z
+
+
 def _listing(
     row: formats.table.Row, point: QgsPoint | None, unit: float, has_height_field: bool
 ) -> Mark | UnplacedMark:
-    height = row.length("height", unit)
-    z = math.nan if point is None else point.z()
+    height, z = formats.marks.height_of_row(row, unit), _z_of(point)
     # Beside an empty height, a Z of 0 is a file format's way to say the same.
-    if height is None and not math.isnan(z) and (z or not has_height_field):
+    if height is None and z is not None and (z or not has_height_field):
         height = z * unit
     position = None if point is None else (point.x() * unit, point.y() * unit)
     return formats.marks.mark_of_row(row, row.text("name") or str(row.line), position, height)
