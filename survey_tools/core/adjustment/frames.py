@@ -29,7 +29,7 @@ class Frame:
         is_local: bool = False,
         is_scaled: bool = True,
     ) -> None:
-        self._figure = figure
+        self.figure = figure
         self._is_local, self.is_scaled = is_local, is_scaled
         self.positions: dict[str, complex] = {}
         self.ambiguous: dict[str, list[complex]] = {}
@@ -37,7 +37,8 @@ class Frame:
         self._turns: dict[int, complex] = {} if is_local else {NORTH: 1}
         self._joins: dict[int, list[complex]] = defaultdict(list)
         self._waiting: deque[str] = deque()
-        self._misfit = 0.0
+        self.misfit = 0.0
+        """By how far, in all, the stations that it placed miss their loci."""
         for name, position in positions.items():
             self.place(name, position)
 
@@ -45,13 +46,13 @@ class Frame:
         """Put a station down, and queue those that this may let be placed."""
         self.positions[name] = position
         self.ambiguous.pop(name, None)
-        for other in self._figure.neighbours[name]:
+        for other in self.figure.neighbours[name]:
             if other not in self.positions:
                 self._waiting.append(other)
-            elif (name, other) in self._figure.headings and self.positions[other] != position:
-                family, heading = self._figure.headings[name, other]
+            elif (name, other) in self.figure.headings and self.positions[other] != position:
+                family, heading = self.figure.headings[name, other]
                 if family not in self._joins:
-                    self._waiting.extend(self._figure.members[family])
+                    self._waiting.extend(self.figure.members[family])
                 join = self.positions[other] - position
                 self._joins[family].append(join * cmath.rect(1, -heading))
 
@@ -60,6 +61,14 @@ class Frame:
         self._spread(progress)
         while any(self._choose_side(name) for name in list(self.ambiguous)[:_MOST_TRIALS]):
             self._spread(progress)
+
+    def with_station(self, name: str, position: complex) -> Frame:
+        """Return a trial: a copy with one more station, and all that follow from it."""
+        trial = Frame(
+            self.figure, self.positions | {name: position}, self._is_local, self.is_scaled
+        )
+        trial._spread()
+        return trial
 
     def turn(self, family: int) -> complex | None:
         """Return the rotation from a family's headings to this frame, once a line gives it."""
@@ -77,7 +86,7 @@ class Frame:
             deferred.pop(name, None)
             if name in self.positions:
                 continue
-            loci, radiations = self._loci(name)
+            loci, radiations = self.loci(name)
             if radiating and not radiations:
                 deferred[name] = None
                 continue
@@ -86,14 +95,14 @@ class Frame:
                 self.ambiguous[name] = found
             elif found:
                 misses = [sum(locus.miss(each) for locus in loci) for each in found]
-                self._misfit += min(misses)
+                self.misfit += min(misses)
                 self.place(name, found[misses.index(min(misses))])
                 if len(self.positions) % 500 == 0:
-                    progress(len(self.positions) / len(self._figure.neighbours))
+                    progress(len(self.positions) / len(self.figure.neighbours))
 
-    def _loci(self, name: str) -> tuple[list[Locus], list[complex]]:
+    def loci(self, name: str) -> tuple[list[Locus], list[complex]]:
         """Return a station's loci, and its position by each bearing and distance from one mark."""
-        figure = self._figure
+        figure = self.figure
         loci: list[Locus] = []
         radiations = []
         sighted: dict[int, tuple[complex, float]] = {}
@@ -119,13 +128,7 @@ class Frame:
     def _choose_side(self, name: str) -> bool:
         """Place an ambiguous station if the rest of the network fits only one of its positions."""
         sides = self.ambiguous[name]
-        misfits = []
-        for side in sides:
-            trial = Frame(
-                self._figure, self.positions | {name: side}, self._is_local, self.is_scaled
-            )
-            trial._spread()
-            misfits.append(trial._misfit)
+        misfits = [self.with_station(name, side).misfit for side in sides]
         if max(misfits) < 5 * min(misfits) + 1e-3 * abs(sides[0] - sides[1]):
             return False
         self.place(name, sides[misfits.index(min(misfits))])

@@ -15,9 +15,7 @@ from survey_tools.core.adjustment.adjusting import Testing, adjust
 from survey_tools.core.adjustment.blunders import Blunder, find_blunders
 from survey_tools.core.adjustment.equations import Equations
 from survey_tools.core.adjustment.forming import Former
-from survey_tools.core.adjustment.network import (
-    Observation,
-)
+from survey_tools.core.adjustment.network import Observation
 from survey_tools.core.adjustment.results import Adjustment
 from survey_tools.core.adjustment.solving import UnconvergedError, solve
 from survey_tools.core.adjustment.survey import Survey

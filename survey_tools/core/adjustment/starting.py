@@ -5,7 +5,7 @@ from __future__ import annotations
 import math
 from collections import defaultdict, deque
 from collections.abc import Iterator, Sequence
-from itertools import compress
+from itertools import compress, repeat
 from typing import NamedTuple
 
 import numpy as np
@@ -14,12 +14,15 @@ from survey_tools.core.adjustment.equations import Equations
 from survey_tools.core.adjustment.figure import NORTH, Figure
 from survey_tools.core.adjustment.frames import Frame
 from survey_tools.core.adjustment.network import COORDINATES, Quantity
+from survey_tools.core.adjustment.sweeping import swept
 from survey_tools.core.arrays import Array
 from survey_tools.core.errors import SurveyError, listed
 from survey_tools.core.progress import Progress, unwatched
 
 # Where a network with no coordinates at all is put: easting, northing and height.
 ASSUMED_ORIGIN = (1000.0, 5000.0, 100.0)
+# Positions that differ by under this share of a part's extent are the same.
+_ALIKE = 1e-3
 
 
 class Start(NamedTuple):
@@ -92,26 +95,34 @@ def _framed(figure: Figure, known: dict[str, complex], progress: Progress) -> Fr
     """Grow from the known stations, and fit on the parts that can only be built by themselves."""
     frame = Frame(figure, known)
     frame.grow(progress)
-    while True:
-        parts = []
-        for part, is_handed in _parts(figure, frame, progress):
-            parts.append(part)
-            fitted = _fitted(part, frame, is_handed)
-            if fitted:
-                break
-        else:
-            if not parts or len(frame.positions) > 1:
-                return frame
-            # With one known station or none, the network's bearing is anyone's choice.
-            fitted = _assumed(max(parts, key=lambda part: len(part.positions)), frame)
-        for name, position in fitted.items():
-            if name not in frame.positions:
-                frame.place(name, position)
+    while added := _next_part(figure, frame, progress) or swept(frame, progress):
+        for name, position in added.items():
+            frame.place(name, position)
         frame.grow(progress)
+    return frame
 
 
-def _parts(figure: Figure, frame: Frame, progress: Progress) -> Iterator[tuple[Frame, bool]]:
-    """Yield local frames around unplaced stations, and whether each knows left from right."""
+def _next_part(figure: Figure, frame: Frame, progress: Progress) -> dict[str, complex]:
+    """Return the new stations of the first part that can be fitted to the frame."""
+    unfitted = []
+    for versions in _parts(figure, frame, progress):
+        if added := _new_to(frame, _fitted(versions, frame)):
+            return added
+        unfitted.append(versions)
+    if not unfitted or len(frame.positions) > 1:
+        return {}
+    # With one known station or none, the network's bearing is anyone's choice.
+    sure = [each for each in unfitted if len(each) == 1 and len(each[0].positions) > 2]
+    largest = max((each[0] for each in sure or unfitted), key=lambda part: len(part.positions))
+    return _new_to(frame, _assumed(largest, frame))
+
+
+def _new_to(frame: Frame, positions: dict[str, complex]) -> dict[str, complex]:
+    return {name: each for name, each in positions.items() if name not in frame.positions}
+
+
+def _parts(figure: Figure, frame: Frame, progress: Progress) -> Iterator[list[Frame]]:
+    """Yield local frames around unplaced stations: two, where the third station has two sides."""
     for is_scaled, lines in ((True, figure.lengths), (False, figure.headings)):
         covered: set[str] = set()
         # Lines with a heading come first, since more can be built on them.
@@ -122,37 +133,48 @@ def _parts(figure: Figure, frame: Frame, progress: Progress) -> Iterator[tuple[F
             length = figure.lengths[station, target] if is_scaled else 100.0
             part = Frame(figure, {station: 0j, target: complex(length)}, True, is_scaled)
             part.grow(progress)
-            is_handed = len(part.positions) > 2 or not part.ambiguous
-            if not is_handed:
+            versions = [part]
+            if len(part.positions) == 2 and part.ambiguous:
                 name, sides = next(iter(part.ambiguous.items()))
-                part.place(name, sides[0])
-                part.grow(progress)
-            covered.update(part.positions)
-            yield part, is_handed
+                versions = [part.with_station(name, side) for side in sides]
+                for version in versions:
+                    version.grow(progress)
+            covered.update(versions[0].positions)
+            yield versions
 
 
-def _fitted(part: Frame, frame: Frame, is_handed: bool) -> dict[str, complex]:
-    """Return a part's stations in the main frame, or nothing if too little ties the two."""
-    common = [name for name in part.positions if name in frame.positions]
-    if len(common) == 1 and is_handed and part.is_scaled and part.turn(NORTH):
+def _fitted(versions: Sequence[Frame], frame: Frame) -> dict[str, complex]:
+    """Return a part's stations in the main frame: those of which its versions leave no doubt."""
+    part = versions[0]
+    shared = [[name for name in each.positions if name in frame.positions] for each in versions]
+    if len(versions) == len(shared[0]) == 1 and part.is_scaled and part.turn(NORTH):
         return _assumed(part, frame)
-    if len(common) < (2 if is_handed else 3):
+    # Two stations fit any version, and it takes a third to choose between them.
+    if min(map(len, shared)) <= len(versions):
         return {}
-    target = np.array([frame.positions[name] for name in common])
-    fits = []
-    for mirror in (complex,) if is_handed else (complex, complex.conjugate):
-        source = np.array([mirror(part.positions[name]) for name in common])
-        arms = source - source.mean()
-        if not arms.any():
-            return {}
-        turn = np.vdot(arms, target - target.mean()) / np.vdot(arms, arms)
-        moved = {
-            name: complex(target.mean() + turn * (mirror(position) - source.mean()))
-            for name, position in part.positions.items()
-        }
-        fits.append((abs(target.mean() + turn * arms - target).sum(), moved))
-    fits.sort(key=lambda fit: fit[0])
-    return fits[0][1] if is_handed or fits[1][0] > 3 * fits[0][0] + 0.01 else {}
+    fits = sorted(map(_moved, versions, shared, repeat(frame)), key=lambda fit: fit[0])
+    (least, best), (most, other) = fits[0], fits[-1]
+    reach = _ALIKE * _extent(best)
+    if most > 3 * least + reach:
+        return best
+    return {name: at for name, at in best.items() if abs(other.get(name, math.inf) - at) <= reach}
+
+
+def _extent(positions: dict[str, complex]) -> float:
+    first = next(iter(positions.values()), 0j)
+    return max((abs(each - first) for each in positions.values()), default=0.0)
+
+
+def _moved(part: Frame, common: Sequence[str], frame: Frame) -> tuple[float, dict[str, complex]]:
+    """Fit a part on its common stations, and return the misfit and all its stations."""
+    source, target = (np.array([each.positions[name] for name in common]) for each in (part, frame))
+    origin, centre = source.mean(), target.mean()
+    arms = source - origin
+    if not arms.any():
+        return 0.0, {}
+    turn = np.vdot(arms, target - centre) / np.vdot(arms, arms)
+    moved = {name: complex(centre + turn * (at - origin)) for name, at in part.positions.items()}
+    return float(abs(centre + turn * arms - target).sum()), moved
 
 
 def _assumed(part: Frame, frame: Frame) -> dict[str, complex]:

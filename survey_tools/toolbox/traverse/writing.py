@@ -54,10 +54,7 @@ MEASURED_LINES = LayerOutput(
     fields.MEASURED_LINE_FIELDS,
     shapes.LINE,
     lambda line: shapes.line((line.start.position, line.end.position)),
-    styles.combined(
-        styles.drawn(styles.stroke(GREY)),
-        styles.dimensioned('"bearing"', styles.fixed("measured_distance")),
-    ),
+    styles.drawn(styles.stroke(GREY, 0.2)),
     by_default=False,
 )
 PASSED = ValueOutput(
