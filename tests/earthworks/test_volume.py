@@ -37,7 +37,7 @@ def test_a_prism_within_a_concave_boundary_with_a_hole(run):
         "volume", INPUT=points(FLAT), BOUNDARY=boundary(outer, box(20, 15, 21, 17)), LEVEL=10
     )
 
-    assert outcome["AREA"] == near(6400 - 2400 - 2, 1e-5)
+    assert outcome["GROUND_AREA"] == near(6400 - 2400 - 2, 1e-5)
     assert cut_and_fill(outcome) == near((3998 * 2.5, 0), 1e-5)
     assert outcome.rows("OUTPUT")[0]["contour_volume"] == near(3998 * 2.5, 1e-5)
     assert outcome["PASSED"] is True
@@ -74,7 +74,7 @@ def test_two_surveys_with_no_point_in_common(run):
 
     outcome = run("volume", INPUT=before, BASE=SECOND, SECOND_SURVEY=after)
 
-    assert outcome["AREA"] == near(9500, 1e-5)
+    assert outcome["GROUND_AREA"] == near(9500, 1e-5)
     assert cut_and_fill(outcome) == near((55 * 5.5 / 2 * 100, 40 * 4 / 2 * 100), 1e-5)
 
 
@@ -177,9 +177,9 @@ def test_areas_are_on_the_ground(run):
         surface = points(scattered(lambda x, y: height), "EPSG:7855")
         return run("volume", INPUT=surface, LEVEL=height - 2, **more)
 
-    assert measure(0)["AREA"] == near(10008.005, 0.001)
+    assert measure(0)["GROUND_AREA"] == near(10008.005, 0.001)
     assert measure(637)["CUT_VOLUME"] == near(2 * 10008.005 * 1.0001**2, 0.01)
-    assert measure(637, CSF=1)["AREA"] == near(10000, 1e-5)
+    assert measure(637, CSF=1)["GROUND_AREA"] == near(10000, 1e-5)
 
 
 def test_a_job_in_feet_gives_cubic_feet(run):
@@ -187,7 +187,7 @@ def test_a_job_in_feet_gives_cubic_feet(run):
 
     outcome = run("volume", INPUT=point_layer(rows, "EPSG:2227"), LEVEL=10, CSF=1)
 
-    assert (outcome["CUT_VOLUME"], outcome["AREA"]) == near((7200, 2400), 1e-5)
+    assert (outcome["CUT_VOLUME"], outcome["GROUND_AREA"]) == near((7200, 2400), 1e-5)
     assert "above the level 10.000 ft" in outcome.log
     assert "grid blocks of 0.50 ft by 0.50 ft" in outcome.report
 

@@ -156,8 +156,8 @@ def test_the_rule_on_length(datum, north, parameters, failed):
     ("further", "parameters", "passed"),
     [
         (999, {}, False),
-        (999, {"LOCALITY": 1}, True),
-        (1001, {"LOCALITY": 1}, False),
+        (999, {"URBAN_OR_RURAL": 1}, True),
+        (1001, {"URBAN_OR_RURAL": 1}, False),
         (1499, {"RULES": 2}, True),
         (1501, {"RULES": 2}, False),
         (1501, {"LAND_DISTANCE": 2000}, True),

@@ -131,7 +131,7 @@ def test_a_total_stations_file_is_refused(run):
 
 def test_a_real_network_is_adjusted_alike_here_and_by_the_network_adjustment(run, write):
     marks = write("marks.csv", "name,height\nG,100\n")
-    levels = run("levelrun", FIELD_BOOK=real("dna03_job1.gsi"), CONTROL_FILE=marks, SPREAD=1)
+    levels = run("levelrun", FIELD_BOOK=real("dna03_job1.gsi"), CONTROL_FILE=marks, METHOD=1)
 
     network = run(
         "adjustnetwork", HEIGHT_DIFFERENCES=levels["HEIGHT_DIFFERENCES"], CONTROL_FILE=marks

@@ -161,7 +161,7 @@ def test_the_limit_is_n_root_km(reduce, tolerance, passed):
     "distances", [("", 100, 50, 250), (0, 100, 150, 400), (100, 50, 250, ""), (600, 700, 750, 1000)]
 )
 def test_spread_by_distance_however_distances_are_booked(reduce, distances):
-    outcome = reduce(with_distances(*distances), SPREAD=1)
+    outcome = reduce(with_distances(*distances), METHOD=1)
 
     assert column(outcome, "correction") == near([0, 0.001, 0.0015, 0.004], 1e-9)
 
@@ -176,7 +176,7 @@ def test_distances_that_could_be_read_two_ways_are_reported_and_can_be_settled(r
 
 
 def test_no_spread_leaves_the_levels_as_reduced(reduce):
-    assert column(reduce(LINE, SPREAD=2), "adjusted_height")[-1] == near(8.926, 1e-9)
+    assert column(reduce(LINE, METHOD=2), "adjusted_height")[-1] == near(8.926, 1e-9)
 
 
 def test_levels_that_cannot_be_judged_do_not_pass(reduce):
@@ -279,7 +279,7 @@ def test_a_job_in_feet_stays_in_feet(reduce):
         (LINE.replace("1.522", ""), {}, "line 3: there is a backsight on 'B'"),
         (LINE.replace("1.580,", "1.580,1.2"), {}, "line 3: an intermediate sight cannot share"),
         ("name,bs,is,fs,height\n", {}, "no readings"),
-        (LINE, {"SPREAD": 1}, "from A to B has no length"),
+        (LINE, {"METHOD": 1}, "from A to B has no length"),
         (LINE, {"CURVATURE": True}, "line 2: the sight has no length"),
         (LINE, {"START_HEIGHT": 11}, "heights 11.000 and 10.125"),
         (with_distances("", 90, 50, 70), {"LENGTH": 5}, "has its own distances"),

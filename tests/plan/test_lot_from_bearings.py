@@ -24,9 +24,9 @@ def test_quadrant_bearings(run):
     """Quadrant bearings: N0E, N90E, S0E, S90W close exactly."""
     outcome = run("lotfrombearings", LINES="N0E 500\nN90E 500\nS0E 500\nS90W 500")
 
-    assert outcome["MISCLOSE"] == near(0, 1e-9)
+    assert outcome["LINEAR_MISCLOSE"] == near(0, 1e-9)
     assert outcome["MISCLOSE_RATIO"] is None
-    assert outcome["AREA"] == near(250_000, 1e-6)
+    assert outcome["GROUND_AREA"] == near(250_000, 1e-6)
 
 
 @pytest.mark.pitfall("A deed's curve cannot be entered")
@@ -55,11 +55,11 @@ def test_a_deeds_curve_cannot_be_entered(run, curve):
 
 
 def test_a_published_loop_closes_and_adjusts_as_printed(run):
-    outcome = run("lotfrombearings", LINES=LOOP, START="354.303,7442.780", METHOD=0)
+    outcome = run("lotfrombearings", LINES=LOOP, START_POINT="354.303,7442.780", METHOD=0)
 
-    assert outcome["MISCLOSE"] == near(0.0175, 0.00005)
+    assert outcome["LINEAR_MISCLOSE"] == near(0.0175, 0.00005)
     assert outcome["MISCLOSE_RATIO"] == near(5931, 2)
-    assert outcome["AREA"] == near(390.99, 0.005)
+    assert outcome["GROUND_AREA"] == near(390.99, 0.005)
     assert corners(outcome)[1] == near((386.941, 7425.347), 0.0005)
     assert corners(outcome)[2] == near((379.761, 7405.223), 0.0005)
 
@@ -77,7 +77,7 @@ def test_a_swing_and_a_csf_bring_it_onto_the_grid(run):
     outcome = run(
         "lotfrombearings",
         LINES="0 100; 90 50; 180 100; 270 50",
-        START="500000,6200000 [EPSG:7855]",
+        START_POINT="500000,6200000 [EPSG:7855]",
         SWING="30°",
         CSF=0.9996,
     )
@@ -96,7 +96,7 @@ def test_one_missing_line_is_computed(run, line, misclose):
 
     assert outcome["MISSING_BEARING"] == near(dms(143, 7, 48.4), 0.5 / 3600)
     assert outcome["MISSING_DISTANCE"] == near(50, 0.0041)
-    assert outcome["MISCLOSE"] == (misclose and near(misclose, 0.00005))
+    assert outcome["LINEAR_MISCLOSE"] == (misclose and near(misclose, 0.00005))
     assert outcome["PASSED"] is (None if misclose is None else True)
     assert ("hidden in the computed line" in outcome.warnings) == (misclose is None)
 
@@ -112,14 +112,14 @@ def test_a_blunder_fails_and_the_lines_along_it_are_named(run):
 def test_a_figure_that_crosses_itself_has_no_area(run):
     outcome = run("lotfrombearings", LINES="0 40\n143°07'48\" 50\n0 40\n216°52'12\" 50")
 
-    assert outcome["AREA"] is None
+    assert outcome["GROUND_AREA"] is None
     assert not outcome["PASSED"]
 
 
 def test_an_arc_over_a_half_circle(run):
     outcome = run("lotfrombearings", LINES="90 14.142 R 10 A 47.124 right\n270 14.142")
 
-    assert outcome["AREA"] == near(75 * math.pi + 50, 0.01)
+    assert outcome["GROUND_AREA"] == near(75 * math.pi + 50, 0.01)
 
 
 @pytest.mark.parametrize(
@@ -147,7 +147,7 @@ def test_lines_are_read_as_old_plans_write_them(text, unit, bearing, metres):
 def test_the_sample_in_feet_and_inches(run):
     outcome = run("lotfrombearings", LINES_FILE=PLAN / "old_plan.csv")
 
-    assert outcome["AREA"] == near((165 * 82.5 - 400 + 100 * math.pi) * FOOT**2, 0.01)
+    assert outcome["GROUND_AREA"] == near((165 * 82.5 - 400 + 100 * math.pi) * FOOT**2, 0.01)
     assert outcome["PASSED"]
     assert "0 a 1 r 9.7 p" in outcome.report
 
@@ -156,7 +156,7 @@ def test_a_table_takes_its_units_from_its_header(run):
     rows = [{"bearing_deg": 90.0 * turn + 0.5, "distance_links": 100.0} for turn in range(4)]
     table = make_layer("None", rows)
 
-    assert run("lotfrombearings", LINES_TABLE=table)["AREA"] == near(20.1168**2, 1e-6)
+    assert run("lotfrombearings", LINES_TABLE=table)["GROUND_AREA"] == near(20.1168**2, 1e-6)
 
 
 @pytest.mark.parametrize(

@@ -22,7 +22,7 @@ SAMPLE_RUNS = {
     },
     "alignmentsetout": lambda: ROAD | {"OFFSETS": "kerb ±3.5"},
     "verticalcurves": lambda: {"PROFILE_FILE": PROFILE, "MINIMUM_K": 12},
-    "chainageoffset": lambda: ROAD | {"INPUT": AS_BUILT, "HEIGHT_TOLERANCE": 0.02},
+    "chainageoffset": lambda: ROAD | {"INPUT": AS_BUILT, "HEIGHT_TOLERANCE": 20},
     "radialsetout": lambda: {
         "INPUT": AS_BUILT,
         "CONTROL_FILE": sample_job.CONTROL,

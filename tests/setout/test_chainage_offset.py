@@ -38,7 +38,7 @@ def test_chainage_offset_cut_and_fill(check):
 
 
 def test_a_lower_layer_is_held_to_a_tolerance_as_printed(check):
-    outcome = check(("A", 0, 50, 10.2204), ("B", 0, 60, 10.279), DEPTH=0.3, HEIGHT_TOLERANCE=0.02)
+    outcome = check(("A", 0, 50, 10.2204), ("B", 0, 60, 10.279), DEPTH=0.3, HEIGHT_TOLERANCE=20)
 
     assert [point["passed"] for point in outcome.rows("OUTPUT")] == [True, False]
     assert outcome["PASSED"] is False
@@ -68,7 +68,7 @@ def test_outside_a_bend_a_point_is_as_far_off_as_the_corner(check, write):
 
 def test_a_tolerance_with_nothing_to_check_is_refused(check):
     with refused("tolerance cannot be checked"):
-        check(("A", 0, 50, 10.0), PROFILE_FILE=None, HEIGHT_TOLERANCE=0.02)
+        check(("A", 0, 50, 10.0), PROFILE_FILE=None, HEIGHT_TOLERANCE=20)
 
 
 def test_points_on_another_datum_are_refused(run):

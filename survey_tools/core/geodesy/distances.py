@@ -13,6 +13,8 @@ from survey_tools.core.arrays import Numbers
 
 # The ratio of the earth's radius to that of the line of sight, as instruments define it.
 STANDARD_REFRACTION = 0.13
+# How far a line's real coefficient of refraction may be from the one assumed.
+REFRACTION_DOUBT = 0.3
 
 
 def slope_to_ellipsoid(

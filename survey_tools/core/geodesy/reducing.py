@@ -23,8 +23,6 @@ from survey_tools.core.geodesy.grid import Grid
 from survey_tools.core.geodesy.heights import HeightSystem
 from survey_tools.core.units import length_text
 
-# How far a line's real coefficient of refraction may be from the one assumed.
-_REFRACTION_DOUBT = 0.3
 # In metres: more than a tripod's height could be mismeasured by.
 _RISE_DOUBT = 0.1
 # In hPa: more than the weather moves the barometer at any height.
@@ -152,7 +150,7 @@ class _Profile:
             distances.rise_of_sight(slope, zenith, start, radius, refraction) + instrument - target
         )
         misfit = np.where(self._has_rise, self._heights[1] - self._heights[0] - rise, 0.0)
-        reach = _REFRACTION_DOUBT * slope**2 / (2 * radius)
+        reach = distances.REFRACTION_DOUBT * slope**2 / (2 * radius)
         rise += np.clip(misfit, -reach, reach)
         from_end = self._is_known[1] & ~self._is_known[0]
         start = self._heights[0] - from_end * rise

@@ -3,7 +3,7 @@
 from survey_tools.core.levelling.book import LevelBook, LevelLine, Setup, Sight, Stake
 from survey_tools.core.levelling.closures import Closure, HeightDifference
 from survey_tools.core.levelling.datum import require_bench_marks
-from survey_tools.core.levelling.options import LevelOptions, Spread
+from survey_tools.core.levelling.options import LevelMethod, LevelOptions
 from survey_tools.core.levelling.reduction import LevelRun, reduce_levels
 from survey_tools.core.levelling.rows import BookRow, ReducedLine
 from survey_tools.core.levelling.two_peg import TwoPegTest, two_peg_test
@@ -14,12 +14,12 @@ __all__ = [
     "HeightDifference",
     "LevelBook",
     "LevelLine",
+    "LevelMethod",
     "LevelOptions",
     "LevelRun",
     "ReducedLine",
     "Setup",
     "Sight",
-    "Spread",
     "Stake",
     "TwoPegTest",
     "reduce_levels",

@@ -14,7 +14,7 @@ CURVATURE_AND_REFRACTION = 0.0675e-6
 _SP1_TOLERANCES = (2, 6, 12)
 
 
-class Spread(IntEnum):
+class LevelMethod(IntEnum):
     """How a misclose is shared out."""
 
     BY_SETUP = 0
@@ -28,7 +28,7 @@ class LevelOptions:
 
     tolerance: float = 12.0
     """The n of the limit n √km, in millimetres."""
-    spread: Spread = Spread.BY_SETUP
+    method: LevelMethod = LevelMethod.BY_SETUP
     length: float | None = None
     """The length of the whole book, for one that has no distances."""
     collimation_sec: float = 0.0

@@ -23,7 +23,7 @@ from survey_tools.core.levelling.notes import (
     datum_notes,
     position_notes,
 )
-from survey_tools.core.levelling.options import LevelOptions, Spread
+from survey_tools.core.levelling.options import LevelMethod, LevelOptions
 from survey_tools.core.levelling.rows import (
     BookRow,
     ReducedLine,
@@ -192,11 +192,11 @@ def _adjusted_heights(
     known: Collection[str],
     options: LevelOptions,
 ) -> Mapping[str, float] | None:
-    if options.spread == Spread.NOT_AT_ALL:
+    if options.method == LevelMethod.NOT_AT_ALL:
         return None
     shares = []
     for step in differences:
-        share = step.distance if options.spread == Spread.BY_DISTANCE else 1.0
+        share = step.distance if options.method == LevelMethod.BY_DISTANCE else 1.0
         if share is None:
             raise SurveyError(
                 f"The misclose cannot be spread by distance: the set-up from {step.from_name} to "

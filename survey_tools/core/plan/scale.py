@@ -10,7 +10,7 @@ import numpy as np
 from survey_tools.core.arrays import array_of
 from survey_tools.core.findings import Note, warning
 from survey_tools.core.geodesy import Grid, HeightSystem, join_lines
-from survey_tools.core.marks import Mark
+from survey_tools.core.marks import Mark, looks_like_a_map_grid
 from survey_tools.core.segments import Position
 from survey_tools.core.units import PPM
 
@@ -76,7 +76,7 @@ def site_csf(
 
 def _on_the_ground(easting: float, northing: float) -> Note:
     text = "With no CRS, the coordinates are taken as ground coordinates."
-    if 100_000 < easting < 900_000 and northing > 1_000_000:
+    if looks_like_a_map_grid(easting, northing):
         return warning(f"{text} They look like a map grid's: if they are, give the CRS or the CSF.")
     return Note(text)
 

@@ -37,7 +37,7 @@ def fill(page: Page, notes: Sequence[Note], run: LevelRun) -> None:
             ("Lines", str(len(run.lines))),
             ("Set-ups", str(sum(len(line.booked.setups) for line in run.lines))),
             ("Limit", run.options.rule),
-            ("Misclose", _SPREADS[run.options.spread] if run.closures else ""),
+            ("Misclose", _SPREADS[run.options.method] if run.closures else ""),
         )
     )
     if run.checks:

@@ -104,7 +104,9 @@ OUTPUT = LayerOutput(
 CUT_VOLUME = ValueOutput("CUT_VOLUME", "Cut", "All that is above the base.", Kind.VOLUME)
 FILL_VOLUME = ValueOutput("FILL_VOLUME", "Fill", "All the space below the base.", Kind.VOLUME)
 NET_VOLUME = ValueOutput("NET_VOLUME", "Cut less fill", "Negative for a pit.", Kind.VOLUME)
-AREA = ValueOutput("AREA", "Area", "The ground area that was measured, in plan.", Kind.AREA)
+GROUND_AREA = ValueOutput(
+    "GROUND_AREA", "Area", "The ground area that was measured, in plan.", Kind.AREA
+)
 
 
 class Volume(SurveyAlgorithm):
@@ -137,7 +139,7 @@ class Volume(SurveyAlgorithm):
         *(each.advanced() for each in (GRID_SPACING, GRID_SPACING_NORTH, CONTOUR_INTERVAL)),
         *(SURFACE.height_field, SECOND_SURVEY.height_field),
     )
-    outputs = (OUTPUT, TRIANGLES, REPORT, CUT_VOLUME, FILL_VOLUME, NET_VOLUME, AREA, PASSED)
+    outputs = (OUTPUT, TRIANGLES, REPORT, CUT_VOLUME, FILL_VOLUME, NET_VOLUME, GROUND_AREA, PASSED)
 
     def perform(self, job: Job) -> None:
         layer, surveyed = job[BOUNDARY], SURFACE.located(job)
@@ -157,7 +159,7 @@ class Volume(SurveyAlgorithm):
         job.set(CUT_VOLUME, volumes.total.cut)
         job.set(FILL_VOLUME, volumes.total.fill)
         job.set(NET_VOLUME, volumes.total.net)
-        job.set(AREA, volumes.area)
+        job.set(GROUND_AREA, volumes.area)
         job.set(PASSED, job.judge([volumes.check]))
 
 

@@ -78,8 +78,8 @@ LAND = Source(
     "The lots, for the rule on how far each end of the line may be from them.",
     ANY_GEOMETRY,
 ).optional()
-LOCALITY = Choice(
-    "LOCALITY",
+URBAN_OR_RURAL = Choice(
+    "URBAN_OR_RURAL",
     "Urban or rural",
     "A GNSS datum line must be within 300 m of urban land, or 1000 m of rural land.",
     ("Urban", "Rural"),
@@ -103,16 +103,16 @@ LAND_DISTANCE = Length(
     "Left empty, it is the rule's: 300 m or 1000 m by GNSS, and 1500 m on established marks.",
     minimum=0,
 ).optional()
-LIMIT_MM = Number(
-    "LIMIT_MM",
+LINEAR_TOLERANCE = Number(
+    "LINEAR_TOLERANCE",
     "Difference allowed (mm)",
     "The constant part of the limit on a measured line against its coordinates.",
     40,
     minimum=0,
     decimals=1,
 )
-LIMIT_PPM = Number(
-    "LIMIT_PPM",
+LINEAR_TOLERANCE_PPM = Number(
+    "LINEAR_TOLERANCE_PPM",
     "Difference allowed (ppm)",
     "The part of that limit that grows with the line.",
     200,
@@ -120,10 +120,13 @@ LIMIT_PPM = Number(
     decimals=0,
 )
 EVIDENCE_PARAMETERS = (
-    *(MEASURED, MEASURED_DISTANCE, LAND, LOCALITY),
+    *(MEASURED, MEASURED_DISTANCE, LAND, URBAN_OR_RURAL),
     *(each.advanced() for each in (MEASURED_BEARING, MEASURED_LINES, MEASURED_FILE)),
     *(each.advanced() for each in (MEASURED_METHOD, CHECK_MARK)),
-    *(each.advanced() for each in (RULES, SHORTEST, LAND_DISTANCE, LIMIT_MM, LIMIT_PPM)),
+    *(
+        each.advanced()
+        for each in (RULES, SHORTEST, LAND_DISTANCE, LINEAR_TOLERANCE, LINEAR_TOLERANCE_PPM)
+    ),
     ANGLE_FORMAT,
 )
 
@@ -145,11 +148,11 @@ def read_rules(job: Job) -> core.geodesy.DatumRules:
     """Read which rules to check, and any limits that stand in for theirs."""
     return core.geodesy.DatumRules(
         core.geodesy.Basis(job[RULES]),
-        job[LOCALITY] == 1,
+        job[URBAN_OR_RURAL] == 1,
         job[SHORTEST],
         job[LAND_DISTANCE],
-        job[LIMIT_MM],
-        job[LIMIT_PPM],
+        job[LINEAR_TOLERANCE],
+        job[LINEAR_TOLERANCE_PPM],
     )
 
 

@@ -69,8 +69,8 @@ TOLERANCE = Number(
     above=0,
     decimals=1,
 )
-SPREAD = Choice(
-    "SPREAD",
+METHOD = Choice(
+    "METHOD",
     "Spread the misclose",
     "Equally among the set-ups, or in proportion to their lengths.",
     ("By set-up", "By distance", "Not at all"),
@@ -90,7 +90,7 @@ DISTANCE_MEANING = Choice(
 )
 COLLIMATION = Number(
     "COLLIMATION",
-    'Collimation error (")',
+    "Collimation error (seconds)",
     "From the two-peg test: positive where the line of sight points down. It needs sight lengths.",
     0,
     minimum=-3600,
@@ -119,8 +119,8 @@ STATION_TOLERANCE = Number(
 LONGEST_SIGHT = Number(
     "LONGEST_SIGHT", "Longest sight (m)", "A longer sight is reported.", 80, above=0, decimals=0
 )
-BALANCE_TOLERANCE = Number(
-    "BALANCE_TOLERANCE",
+GREATEST_IMBALANCE = Number(
+    "GREATEST_IMBALANCE",
     "Sight balance limit (m)",
     "A line whose backsights and foresights differ in total length by more than this is reported.",
     10,
@@ -130,10 +130,10 @@ BALANCE_TOLERANCE = Number(
 
 _ADVANCED = (
     *(CONTROL_FILE, END_HEIGHT, DISTANCE_MEANING, COLLIMATION, CURVATURE, WIRE_TOLERANCE),
-    *(STATION_TOLERANCE, LONGEST_SIGHT, BALANCE_TOLERANCE, CRS),
+    *(STATION_TOLERANCE, LONGEST_SIGHT, GREATEST_IMBALANCE, CRS),
 )
 PARAMETERS = (
-    *(FIELD_BOOK, OBSERVATIONS, CONTROL, START_HEIGHT, POINTS, TOLERANCE, SPREAD, LENGTH),
+    *(FIELD_BOOK, OBSERVATIONS, CONTROL, START_HEIGHT, POINTS, TOLERANCE, METHOD, LENGTH),
     *(parameter.advanced() for parameter in _ADVANCED),
     *CONTROL_FIELDS.parameters,
     *POINT_FIELDS.parameters,
@@ -191,12 +191,12 @@ def read_options(job: Job) -> core.levelling.LevelOptions:
     """Read the corrections, limits and way of spreading."""
     return core.levelling.LevelOptions(
         tolerance=job[TOLERANCE],
-        spread=core.levelling.Spread(job[SPREAD]),
+        method=core.levelling.LevelMethod(job[METHOD]),
         length=job[LENGTH],
         collimation_sec=job[COLLIMATION],
         curvature=job[CURVATURE],
         wire_tolerance=job[WIRE_TOLERANCE] * MILLIMETRE,
         station_tolerance=job[STATION_TOLERANCE] * MILLIMETRE,
         longest_sight=job[LONGEST_SIGHT],
-        balance_tolerance=job[BALANCE_TOLERANCE],
+        balance_tolerance=job[GREATEST_IMBALANCE],
     )

@@ -13,6 +13,7 @@ from qgis.core import (
 
 from survey_tools import core, formats
 from survey_tools.core.findings import Note, warning
+from survey_tools.core.units import MILLIMETRE
 from survey_tools.reports.palette import GREY, ORANGE, RED, TEAL
 from survey_tools.reports.plan import stated as report
 from survey_tools.reports.plan.fields import (
@@ -26,7 +27,7 @@ from survey_tools.toolbox.base.algorithm import Group, SurveyAlgorithm
 from survey_tools.toolbox.base.job import Job
 from survey_tools.toolbox.base.layers import require_same_crs
 from survey_tools.toolbox.base.outputs import PASSED, REPORT, LayerOutput
-from survey_tools.toolbox.base.parameters import Crs, File, Length, Number
+from survey_tools.toolbox.base.parameters import Crs, File, Number
 
 _MOST_LOGGED = 50
 
@@ -45,12 +46,13 @@ BEARING_TOLERANCE = Number(
     minimum=0,
     decimals=0,
 ).advanced()
-DISTANCE_TOLERANCE = Length(
+DISTANCE_TOLERANCE = Number(
     "DISTANCE_TOLERANCE",
-    "Distances agree within",
+    "Distances agree within (mm)",
     "A stated distance further than this from the coordinates is listed.",
-    0.01,
+    10,
     minimum=0,
+    decimals=1,
 ).advanced()
 
 
@@ -140,7 +142,9 @@ class ImportParcels(SurveyAlgorithm):
     def perform(self, job: Job) -> None:
         plan = job.compute(formats.plan.read_parcels, job[INPUT], job.progress)
         _use_crs(job, plan)
-        agreement = core.plan.Agreement(job[BEARING_TOLERANCE], job[DISTANCE_TOLERANCE])
+        agreement = core.plan.Agreement(
+            job[BEARING_TOLERANCE], job[DISTANCE_TOLERANCE] * MILLIMETRE
+        )
 
         parcels = [Compared(each, agreement.holds_for_area(each)) for each in plan.parcels]
         lines = [Compared(each, agreement.holds_for(each)) for each in plan.lines]

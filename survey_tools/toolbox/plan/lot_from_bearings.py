@@ -27,13 +27,12 @@ from survey_tools.toolbox.base.parameters import (
 from survey_tools.toolbox.plan.lot_inputs import (
     CSF,
     HEIGHT_OPTIONS,
-    LIMIT_MM,
-    LIMIT_PPM,
     read_csf,
     read_limit,
 )
 from survey_tools.toolbox.shared.crs import CRS, use_crs_of
 from survey_tools.toolbox.shared.marks import TABLE_FILES
+from survey_tools.toolbox.shared.tolerances import LINEAR_TOLERANCE, LINEAR_TOLERANCE_PPM
 
 _UNITS = {
     "Metres": units.METRE,
@@ -52,18 +51,18 @@ LINES = Text(
 ).optional()
 LINES_FILE = File(
     "LINES_FILE",
-    "Or a file of them",
+    "or a file of them",
     "A table with bearing and distance, and for arcs radius, arc and turn (left or right).",
     TABLE_FILES,
 ).optional()
 LINES_TABLE = Source(
-    "LINES_TABLE", "Or a table of them", "A table in the project, with a file's columns.", ANY_TABLE
+    "LINES_TABLE", "or a table of them", "A table in the project, with a file's columns.", ANY_TABLE
 ).optional()
 UNIT = Choice(
     "UNIT", "Distances are in", "For bare numbers. One that names its unit keeps it.", list(_UNITS)
 )
-START = Point(
-    "START", "Starting corner", "Left empty, the lot starts at 0, 0 on a local plane."
+START_POINT = Point(
+    "START_POINT", "Starting corner", "Left empty, the lot starts at 0, 0 on a local plane."
 ).optional()
 SWING = Angle(
     "SWING", "Swing", "Added to every bearing, to turn the old plan's meridian onto the grid."
@@ -100,9 +99,11 @@ BOUNDARIES = LayerOutput(
 PASSED = ValueOutput(
     "PASSED", "Passed", "True if the lot closes, and empty if a whole line was computed.", Kind.FLAG
 )
-MISCLOSE = ValueOutput("MISCLOSE", "Misclose", "On the ground, before adjustment.", Kind.LENGTH)
+LINEAR_MISCLOSE = ValueOutput(
+    "LINEAR_MISCLOSE", "Linear misclose", "On the ground, before adjustment.", Kind.LENGTH
+)
 MISCLOSE_RATIO = ValueOutput("MISCLOSE_RATIO", "Misclose ratio", "The N of 1:N.")
-AREA = ValueOutput("AREA", "Ground area", "From the true curves.", Kind.AREA)
+GROUND_AREA = ValueOutput("GROUND_AREA", "Ground area", "From the true curves.", Kind.AREA)
 MISSING_BEARING = ValueOutput(
     "MISSING_BEARING", "Bearing of the missing line", "In degrees, before the swing."
 )
@@ -126,12 +127,12 @@ class LotFromBearings(SurveyAlgorithm):
     toolbox_group = Group.PLAN
     search_tags = ("deed", "metes and bounds", "close", "misclose", "missing line", "links", "cogo")
     inputs = (
-        *(LINES, LINES_FILE, LINES_TABLE.advanced(), UNIT, START, CRS, SWING, CSF, METHOD),
-        *(NAME, ANGLE_FORMAT, LIMIT_MM, LIMIT_PPM, *HEIGHT_OPTIONS),
+        *(LINES, LINES_FILE, LINES_TABLE.advanced(), UNIT, START_POINT, CRS, SWING, CSF, METHOD),
+        *(NAME, ANGLE_FORMAT, LINEAR_TOLERANCE, LINEAR_TOLERANCE_PPM, *HEIGHT_OPTIONS),
     )
     outputs = (
         *(LOT, BOUNDARIES, REPORT),
-        *(MISCLOSE, MISCLOSE_RATIO, AREA, MISSING_BEARING, MISSING_DISTANCE, PASSED),
+        *(LINEAR_MISCLOSE, MISCLOSE_RATIO, GROUND_AREA, MISSING_BEARING, MISSING_DISTANCE, PASSED),
     )
 
     def perform(self, job: Job) -> None:
@@ -151,9 +152,9 @@ class LotFromBearings(SurveyAlgorithm):
         job.log(*lot.notes)
         # With a whole line computed, nothing is left to check the lot by.
         job.set(PASSED, job.judge(lot.checks) and (True if lot.closure else None))
-        job.set(AREA, lot.ground_area)
+        job.set(GROUND_AREA, lot.ground_area)
         if lot.closure:
-            job.set(MISCLOSE, lot.closure.misclose)
+            job.set(LINEAR_MISCLOSE, lot.closure.misclose)
             job.set(MISCLOSE_RATIO, lot.closure.ratio)
         if lot.missing:
             job.set(MISSING_BEARING, lot.missing.bearing)
@@ -164,9 +165,9 @@ class LotFromBearings(SurveyAlgorithm):
 
 
 def _read_start(job: Job) -> tuple[float, float]:
-    point = job[START]
+    point = job[START_POINT]
     if use_crs_of(job, point):
-        point = job.required(START, "A lot on a map grid needs a position.")
+        point = job.required(START_POINT, "A lot on a map grid needs a position.")
     return (point.easting * job.unit, point.northing * job.unit) if point else (0.0, 0.0)
 
 

@@ -10,11 +10,13 @@ from qgis.core import QgsWkbTypes
 from survey_tools import core, formats
 from survey_tools.core.errors import SurveyError
 from survey_tools.core.findings import Note, warning
+from survey_tools.core.units import MILLIMETRE
 from survey_tools.reports.plan.wording import Wording
 from survey_tools.toolbox.base import shapes
 from survey_tools.toolbox.base.layers import Layer, require_same_crs
 from survey_tools.toolbox.base.parameters import Length, Number
 from survey_tools.toolbox.shared.heights import HEIGHT_PARAMETERS, read_height_system
+from survey_tools.toolbox.shared.tolerances import LINEAR_TOLERANCE, LINEAR_TOLERANCE_PPM
 
 if TYPE_CHECKING:
     from survey_tools.core.marks import Mark
@@ -58,33 +60,23 @@ DISTANCE_ROUNDING = Length(
     minimum=0.001,
     maximum=1,
 ).advanced()
-TOLERANCE = Length(
-    "TOLERANCE",
-    "Corners coincide within",
+CORNER_TOLERANCE = Number(
+    "CORNER_TOLERANCE",
+    "Corners coincide within (mm)",
     "Corners this close to each other, or to a neighbour's boundary, are taken to be on it.",
-    0.002,
-    minimum=0.0001,
-    maximum=0.1,
-    decimals=4,
-).advanced()
-LIMIT_MM = Number(
-    "LIMIT_MM",
-    "Misclose allowed (mm)",
-    "The constant part of the limit. 15 mm + 100 ppm is from Victoria's cadastral regulations of "
-    "2005, since superseded.",
-    15,
-    minimum=0,
+    2,
+    minimum=0.1,
+    maximum=100,
     decimals=1,
 ).advanced()
-LIMIT_PPM = Number(
-    "LIMIT_PPM",
-    "Misclose allowed (ppm of the perimeter)",
-    "The part of the limit that grows with the perimeter.",
-    100,
-    minimum=0,
-    decimals=0,
-).advanced()
-LOT_OPTIONS = (BEARING_ROUNDING, DISTANCE_ROUNDING, TOLERANCE, LIMIT_MM, LIMIT_PPM, *HEIGHT_OPTIONS)
+LOT_OPTIONS = (
+    BEARING_ROUNDING,
+    DISTANCE_ROUNDING,
+    CORNER_TOLERANCE,
+    LINEAR_TOLERANCE,
+    LINEAR_TOLERANCE_PPM,
+    *HEIGHT_OPTIONS,
+)
 
 
 def read_parcels(
@@ -120,7 +112,7 @@ def read_csf(job: Job, positions: Sequence[Position], levels: Sequence[Mark] = (
 
 def read_limit(job: Job) -> core.plan.ClosureLimit:
     """Read the misclose allowed."""
-    return core.plan.ClosureLimit(job[LIMIT_MM], job[LIMIT_PPM])
+    return core.plan.ClosureLimit(job[LINEAR_TOLERANCE], job[LINEAR_TOLERANCE_PPM])
 
 
 def dimension_layer(
@@ -146,7 +138,7 @@ def dimension_layer(
         job.grid,
         rounding,
         read_limit(job),
-        job[TOLERANCE],
+        job[CORNER_TOLERANCE] * MILLIMETRE,
         job.progress,
     )
     wording = Wording(rounding, job.unit)

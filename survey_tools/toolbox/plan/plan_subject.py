@@ -9,6 +9,7 @@ from survey_tools.core.arrays import array_of
 from survey_tools.core.errors import SurveyError, located
 from survey_tools.core.findings import Note, none_failed, warning
 from survey_tools.core.segments import Position, Segment
+from survey_tools.core.units import MILLIMETRE
 from survey_tools.formats.table import Column
 from survey_tools.reports.geodesy.schedules import coordinate_schedule, date_of, validation_schedule
 from survey_tools.reports.plan import sheet
@@ -19,7 +20,12 @@ from survey_tools.toolbox.base.job import Job
 from survey_tools.toolbox.base.layers import plain_value, require_same_crs
 from survey_tools.toolbox.plan import plan_inputs as inputs
 from survey_tools.toolbox.plan.layout_ink import Ruler
-from survey_tools.toolbox.plan.lot_inputs import CSF, TOLERANCE, dimension_layer, read_parcels
+from survey_tools.toolbox.plan.lot_inputs import (
+    CORNER_TOLERANCE,
+    CSF,
+    dimension_layer,
+    read_parcels,
+)
 from survey_tools.toolbox.shared.crs import use_crs_of
 from survey_tools.toolbox.shared.heights import read_height_system
 from survey_tools.toolbox.shared.marks import read_marks
@@ -49,7 +55,7 @@ def read_subject(job: Job) -> sheet.Subject:
         _read_connections(job, names),
         shown,
         lots.csf,
-        job[TOLERANCE],
+        job[CORNER_TOLERANCE] * MILLIMETRE,
     )
     schedules = []
     if records:

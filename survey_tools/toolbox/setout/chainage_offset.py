@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from survey_tools import core
+from survey_tools.core.units import MILLIMETRE
 from survey_tools.reports.fields import Kind
 from survey_tools.reports.palette import GREY, NAVY, ORANGE, RED, TEAL
 from survey_tools.reports.setout import as_built as report
@@ -11,7 +12,7 @@ from survey_tools.toolbox.base import shapes, styles
 from survey_tools.toolbox.base.algorithm import Group, SurveyAlgorithm
 from survey_tools.toolbox.base.job import Job
 from survey_tools.toolbox.base.outputs import REPORT, LayerOutput, ValueOutput
-from survey_tools.toolbox.base.parameters import ANY_TABLE, Length, Source
+from survey_tools.toolbox.base.parameters import ANY_TABLE, Length, Number, Source
 from survey_tools.toolbox.shared import alignment as design
 from survey_tools.toolbox.shared.crs import CRS
 from survey_tools.toolbox.shared.marks import MarkFields, read_marks
@@ -20,11 +21,12 @@ INPUT = Source(
     "INPUT", "Surveyed points", "Points, or a table with name, easting and northing.", ANY_TABLE
 )
 INPUT_FIELDS = MarkFields(INPUT.key)
-HEIGHT_TOLERANCE = Length(
+HEIGHT_TOLERANCE = Number(
     "HEIGHT_TOLERANCE",
-    "Height tolerance",
+    "Height tolerance (mm)",
     "A point that is farther than this above or below the design fails.",
     minimum=0,
+    decimals=1,
 ).optional()
 DEPTH = Length(
     "DEPTH",
@@ -93,7 +95,8 @@ class ChainageOffset(SurveyAlgorithm):
         layer = job[INPUT]
         alignment, grading = design.read_alignment(job, layer), design.read_grading(job)
         marks = read_marks(job, layer, INPUT_FIELDS)
-        limits = job[DEPTH], job[HEIGHT_TOLERANCE]
+        tolerance = job[HEIGHT_TOLERANCE]
+        limits = job[DEPTH], tolerance and tolerance * MILLIMETRE
 
         result = job.compute(
             core.setout.check_as_built, alignment, marks, grading, *limits, job.progress

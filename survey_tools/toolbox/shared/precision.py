@@ -18,7 +18,7 @@ if TYPE_CHECKING:
 
 SD_DIRECTION = Number(
     "SD_DIRECTION",
-    'Standard deviation of a direction (")',
+    "Standard deviation of a direction (seconds)",
     "Of one pointing on one face.",
     Precision.direction_sec,
     above=0,

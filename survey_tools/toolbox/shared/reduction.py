@@ -39,7 +39,7 @@ HEIGHT = (
 )
 ANGLE_SPREAD = Number(
     "ANGLE_SPREAD",
-    'Repeated angles must agree within (")',
+    "Repeated angles must agree within (seconds)",
     "A reading further from its repeats is reported and set aside. Short sights are allowed 2 mm more.",
     30,
     above=0,
