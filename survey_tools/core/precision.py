@@ -11,6 +11,7 @@ from survey_tools.core.units import PPM
 SECONDS_PER_RADIAN = 648_000 / math.pi
 # An ellipse this many times the standard one holds the position 95% of the time.
 CONFIDENCE_95 = math.sqrt(-2 * math.log(0.05))
+_UNIT_CIRCLE = [components(step * 7.5, 1) for step in range(48)]
 
 
 @dataclass(frozen=True)
@@ -83,8 +84,7 @@ class Ellipse:
         size = scale * CONFIDENCE_95
         major = components(self.bearing, size * self.semi_major)
         minor = components(self.bearing + 90, size * self.semi_minor)
-        turns = [components(step * 7.5, 1) for step in range(48)]
         return [
             (easting + a * major[0] + b * minor[0], northing + a * major[1] + b * minor[1])
-            for a, b in turns
+            for a, b in _UNIT_CIRCLE
         ]

@@ -104,12 +104,17 @@ class Figure:
         ink = self._ink() if self._labels else Counter()
         placed = []
         for pixel, text, colour in self._labels[:most]:
-            boxes = filter(self._holds, _boxes_around(pixel, len(text) * _LETTER_WIDTH))
-            for box in sorted(boxes, key=lambda box: sum(ink[cell] for cell in _cells(box))):
-                if not any(_overlap(box, other) for other in occupied):
-                    occupied.append(box)
-                    placed.append(_text(box[0], box[3], text, colour))
-                    break
+            # Only what is level with a mark can be in its label's way.
+            top, bottom = pixel[1] - 2 * _FONT_SIZE, pixel[1] + 2 * _FONT_SIZE
+            beside = [other for other in occupied if other[1] < bottom and other[3] > top]
+            free = (
+                box
+                for box in _boxes_around(pixel, len(text) * _LETTER_WIDTH)
+                if self._holds(box) and not any(_overlap(box, other) for other in beside)
+            )
+            if box := min(free, key=lambda box: _ink_under(box, ink), default=None):
+                occupied.append(box)
+                placed.append(_text(box[0], box[3], text, colour))
         return placed
 
     def _holds(self, box: _Box) -> bool:
@@ -221,9 +226,10 @@ def _boxes_around(pixel: Position, width: float) -> list[_Box]:
     ]
 
 
-def _cells(box: _Box) -> Iterable[tuple[int, int]]:
+def _ink_under(box: _Box, ink: Counter[tuple[int, int]]) -> int:
     left, top, right, bottom = (int(edge / _CELL) for edge in box)
-    return product(range(left, right + 1), range(top, bottom + 1))
+    cells = product(range(left, right + 1), range(top, bottom + 1))
+    return sum(ink[cell] for cell in ink.keys() & cells)
 
 
 def _overlap(one: _Box, other: _Box) -> bool:

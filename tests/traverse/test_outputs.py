@@ -2,6 +2,7 @@
 
 import re
 
+from survey_tools.reports.figures import Sketch
 from tests.support import near, sample_job
 from tests.support.layers import point_layer, render
 from tests.traverse.sample_runs import sample
@@ -67,3 +68,18 @@ def test_a_control_layer_lends_its_crs_and_its_attributes(run):
     assert (stations["PM103"]["order"], stations["T2"]["order"]) == (2, None)
     assert (stations["T2"]["code"], stations["T2"]["n_value"]) == ("NAIL", 25.4)
     assert stations["T2"]["geometry"].constGet().z() == near(865.740, 0.003)
+
+
+def test_a_name_in_a_sketch_keeps_off_the_legs():
+    """Legs leave the station to the north-east, north-west and south-east."""
+    sketch = Sketch([(-100, -100), (100, 100)])
+    for end in ((100, 100), (-100, 100), (100, -100)):
+        sketch.line([(0, 0), end])
+    sketch.mark((0, 0), "T12")
+
+    drawing = sketch.svg()
+
+    station = re.search(r'<circle cx="(.*?)" cy="(.*?)"', drawing)
+    name = re.search(r'<text x="([^"]*)" y="([^"]*)"[^>]*>T12', drawing)
+    assert float(name[1]) < float(station[1]) - 20
+    assert float(name[2]) > float(station[2])

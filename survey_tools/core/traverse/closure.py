@@ -2,8 +2,9 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
+from typing import TypeVar
 
 from survey_tools.core.errors import counted
 from survey_tools.core.fieldbook import Disagreement
@@ -16,6 +17,7 @@ from survey_tools.core.traverse.options import Tolerances
 from survey_tools.core.traverse.working import Working
 from survey_tools.core.units import MILLIMETRE
 
+_Section = TypeVar("_Section", Section, HeightSection)
 _TWO_SIGMA = "Twice the standard deviation of the closing line's {} (Deakin 2012)"
 
 
@@ -50,46 +52,34 @@ def closure_of(working: Working, ellipses: Sequence[Ellipse], tolerances: Tolera
     rule = _rule(tolerances.linear, tolerances.linear_ppm)
     if (tolerances.linear, tolerances.linear_ppm) == (Tolerances.linear, Tolerances.linear_ppm):
         rule += " (Victoria's cadastral regulations of 2005, since superseded)"
-    checks += [
-        Check.within(
-            _named("Linear misclose", each, sections),
-            each.misclose,
-            tolerances.of_position(each.length),
-            "m",
-            rule,
-        )
-        for each in sections
-    ]
-    in_plan = len(checks)
+    checks += _section_checks("Linear misclose", sections, tolerances.of_position, rule)
     rule = _rule(tolerances.height, tolerances.height_ppm)
-    checks += [
-        Check.within(
-            _named("Height misclose", each, heights),
-            each.misclose,
-            tolerances.of_height(each.length),
-            "m",
-            rule,
-        )
-        for each in heights
-    ]
+    in_height = _section_checks("Height misclose", heights, tolerances.of_height, rule)
     return Closure(
         bearings.misclose_sec,
         bearings.checked_angles,
-        max(
-            sections,
-            key=lambda each: each.misclose - tolerances.of_position(each.length),
-            default=None,
-        ),
-        max(
-            heights,
-            key=lambda each: abs(each.misclose) - tolerances.of_height(each.length),
-            default=None,
-        ),
-        tuple(checks),
+        _nearest_its_limit(sections, tolerances.of_position),
+        _nearest_its_limit(heights, tolerances.of_height),
+        (*checks, *in_height),
         _two_sigma_checks(working, ellipses),
-        not none_failed(checks[:in_plan]),
-        not none_failed(checks[in_plan:]),
+        not none_failed(checks),
+        not none_failed(in_height),
     )
+
+
+def _section_checks(
+    what: str, sections: Sequence[_Section], limit: Callable[[float], float], rule: str
+) -> list[Check]:
+    return [
+        Check.within(_named(what, each, sections), each.misclose, limit(each.length), "m", rule)
+        for each in sections
+    ]
+
+
+def _nearest_its_limit(
+    sections: Sequence[_Section], limit: Callable[[float], float]
+) -> _Section | None:
+    return max(sections, key=lambda each: abs(each.misclose) - limit(each.length), default=None)
 
 
 def _rule(constant: float, ppm: float) -> str:
