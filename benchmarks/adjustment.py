@@ -9,7 +9,8 @@ import tempfile
 from collections.abc import Iterator
 from pathlib import Path
 
-from benchmarks.measure import Result, peak_megabytes, seconds, start_qgis
+from benchmarks.measure import Result, peak_megabytes, seconds
+from scripts.headless import start_qgis
 from survey_tools import core, formats
 
 MAKE_NETWORK = Path(__file__).parents[2] / "shared" / "tools" / "make_network.py"

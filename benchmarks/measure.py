@@ -10,8 +10,6 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
-from scripts.headless import start_qgis as start_qgis
-
 
 @dataclass(frozen=True)
 class Result:

@@ -8,7 +8,8 @@ from collections.abc import Iterator
 from pathlib import Path
 from typing import Any
 
-from benchmarks.measure import Result, seconds, start_qgis
+from benchmarks.measure import Result, seconds
+from scripts.headless import start_qgis
 
 
 def _road(folder: Path, kilometres: int) -> dict[str, Any]:

@@ -8,7 +8,8 @@ from pathlib import Path
 
 import numpy as np
 
-from benchmarks.measure import Result, in_new_process, peak_megabytes, seconds, start_qgis
+from benchmarks.measure import Result, in_new_process, peak_megabytes, seconds
+from scripts.headless import start_qgis
 from survey_tools.core.transformation import DatumTransformation, Frame
 
 SOURCE, TARGET = "EPSG:28355", "EPSG:7855"

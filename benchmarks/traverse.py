@@ -7,7 +7,8 @@ import tempfile
 from collections.abc import Iterator
 from pathlib import Path
 
-from benchmarks.measure import Result, seconds, start_qgis
+from benchmarks.measure import Result, seconds
+from scripts.headless import start_qgis
 from survey_tools.core.angles import format_bearing
 
 # Two rounds on both faces to each neighbour, and twelve side shots.

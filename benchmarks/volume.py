@@ -7,7 +7,8 @@ from typing import Any
 
 import numpy as np
 
-from benchmarks.measure import Result, seconds, start_qgis
+from benchmarks.measure import Result, seconds
+from scripts.headless import start_qgis
 
 SMALL, LARGE = 50_000, 500_000
 EAST, NORTH, SIDE = 400_000.0, 6_400_000.0, 500.0

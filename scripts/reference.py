@@ -47,6 +47,31 @@ def _index(algorithms: Sequence[Any]) -> Iterator[str]:
                 if each.toolbox_group is group
             ),
         )
+    yield from _models()
+
+
+def _models() -> Iterator[str]:
+    from survey_tools.toolbox.models import MODEL_FILES, ShippedModel
+
+    models = [ShippedModel(path) for path in MODEL_FILES]
+    yield f"## {models[0].group()}"
+    yield _table(
+        ("Model", "Id", "What it does", "Parameters", "Results"),
+        (
+            (
+                each.displayName(),
+                f"`{each.name()}`",
+                each.shortDescription(),
+                " ".join(f"`{name}`" for name in sorted(each.parameterComponents())),
+                " ".join(
+                    f"`{step}:{name}`"
+                    for step, child in sorted(each.childAlgorithms().items())
+                    for name in sorted(child.modelOutputs())
+                ),
+            )
+            for each in models
+        ),
+    )
 
 
 def _algorithm_page(algorithm: Any) -> Iterator[str]:

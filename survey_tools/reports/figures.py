@@ -8,9 +8,9 @@ from collections.abc import Iterable, Sequence
 from html import escape
 from itertools import product
 
+from survey_tools.core.segments import Position
 from survey_tools.reports.palette import GREY, INK, NAVY, PALE_GREY, WHITE
 
-Position = tuple[float, float]
 _Box = tuple[float, float, float, float]
 
 _FONT_SIZE = 11

@@ -10,8 +10,7 @@ from typing import Any
 
 from survey_tools import __version__
 from survey_tools.core.findings import Check, Note
-from survey_tools.core.units import FOOT, US_SURVEY_FOOT
-from survey_tools.core.units import unit_symbol as unit_symbol
+from survey_tools.core.units import FOOT, US_SURVEY_FOOT, unit_symbol
 from survey_tools.reports.fields import Field, Kind, format_number
 from survey_tools.reports.figures import Figure
 

@@ -6,12 +6,12 @@ from pathlib import Path
 
 import numpy as np
 
-from tests.support import EXAMPLES, shared
+from tests.support import EXAMPLES, PROJECT, shared
 from tests.support.layers import make_layer
 
 MGA94_MARKS = EXAMPLES / "transformation" / "mga94_marks.csv"
 SITE_MARKS = EXAMPLES / "transformation" / "site_marks.csv"
-SITE_GRID_VERSION_1 = Path(__file__).with_name("site_grid_version_1.json")
+SITE_GRID_VERSION_1 = PROJECT / "tests" / "released" / "1.0.0" / "site_grid.json"
 # The length of a degree of latitude, which is also more than that of a degree of longitude.
 DEGREE = 111_000
 

@@ -234,7 +234,7 @@ def test_agd66_in_sydney_is_not_returned_unshifted(run):
     )
 
     (row,) = outcome.rows("OUTPUT")
-    assert np.hypot(row["shift_east"], row["shift_north"]) == near(206, 1)
+    assert np.hypot(row["shift_easting"], row["shift_northing"]) == near(206, 1)
     assert "EPSG:1803" in outcome["OPERATION"]
     assert "; then GDA94 to GDA2020 (1), EPSG:8048" in outcome["OPERATION"]
 

@@ -86,7 +86,7 @@ def test_the_books_fit_on_three_points(fit):
     assert outcome["ROTATION"] == near(-dms(6, 12, 56.9), dms(0, 0, 0.05))
     assert vertices(outcome)[0, :2] == near((50980.705, 125717.493), 0.0005)
     residuals = np.array(
-        [(row["residual_east"], row["residual_north"]) for row in outcome.rows("RESIDUALS")]
+        [(row["residual_easting"], row["residual_northing"]) for row in outcome.rows("RESIDUALS")]
     )
     assert residuals == near(
         np.array([(0.0045, 0.0034), (0.0068, -0.0003), (-0.0113, -0.0031)]), 0.00005

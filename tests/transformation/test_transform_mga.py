@@ -113,7 +113,7 @@ def test_ahd_stays_and_ellipsoidal_heights_change(run, height_type, height):
         (row,) = outcome.rows("OUTPUT")
         expected = (400500.998, 6500001.495, height)
         assert (row["easting"], row["northing"], row["height"]) == near(expected, 0.0005)
-        assert (row["shift_east"], row["shift_north"]) == near((0.998, 1.495), 0.0005)
+        assert (row["shift_easting"], row["shift_northing"]) == near((0.998, 1.495), 0.0005)
     assert vertices(outcome)[0] == near(expected, 0.0005)
     assert row.get("shift_height", 0) == near(height - 60, 0.0005)
 

@@ -17,8 +17,8 @@ import numpy as np
 from survey_tools.core.adjustment.network import Gathering, Observation, Quantity
 from survey_tools.core.angles import SECOND, wrap_360
 from survey_tools.core.fieldbook import Mean, ReducedSight
-from survey_tools.core.fieldbook.reduction import REFRACTION_DOUBT
 from survey_tools.core.findings import Note
+from survey_tools.core.geodesy.distances import REFRACTION_DOUBT
 from survey_tools.core.geodesy.ellipsoid import MEAN_EARTH_RADIUS
 from survey_tools.core.marks import Mark
 from survey_tools.core.precision import Precision

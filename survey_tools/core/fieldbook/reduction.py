@@ -24,9 +24,6 @@ from survey_tools.core.marks import Mark, looks_like_a_map_grid
 from survey_tools.core.precision import SECONDS_PER_RADIAN
 from survey_tools.core.units import length_text
 
-# How far a line's real coefficient of refraction may be from the one assumed.
-REFRACTION_DOUBT = 0.3
-
 
 @dataclass(frozen=True)
 class Site:
@@ -342,7 +339,7 @@ class _Measured:
         forward = self._mean_of_line(np.where(self._sense > 0, rise, np.nan))
         back = -self._mean_of_line(np.where(self._sense < 0, rise, np.nan))
         reciprocal = self._sense * (forward + back) / 2
-        reach = REFRACTION_DOUBT * np.nan_to_num(self._distance) ** 2 / (2 * self._radius)
+        reach = distances.REFRACTION_DOUBT * np.nan_to_num(self._distance) ** 2 / (2 * self._radius)
         corrected = rise + np.clip(np.nan_to_num(reciprocal - rise), -reach, reach)
         both_known = self._start.has_height & self._end.has_height
         return _first_known(

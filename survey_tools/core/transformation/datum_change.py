@@ -31,8 +31,8 @@ class Transformed(Moved):
     longitudes: Array
     heights: Array
     """The same as `z`, unless the target is geocentric."""
-    shift_east: Array
-    shift_north: Array
+    shift_easting: Array
+    shift_northing: Array
     shift_up: Array
     """The change of ellipsoidal height, and so of N. It is NaN after an AGD grid."""
 

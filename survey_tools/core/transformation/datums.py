@@ -5,9 +5,8 @@ from __future__ import annotations
 import re
 from enum import Enum
 
-from survey_tools.core.geodesy import Ellipsoid
+from survey_tools.core.geodesy.ellipsoid import GRS80, Ellipsoid
 
-GRS80 = Ellipsoid(6_378_137.0, 1 / 298.257222101)
 AUSTRALIAN_NATIONAL_SPHEROID = Ellipsoid(6_378_160.0, 1 / 298.25)
 
 

@@ -7,8 +7,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from survey_tools.core.arrays import Array
-
-Position = tuple[float, float]
+from survey_tools.core.segments import Position
 
 
 def within_outline(outline: Sequence[Position], x: Array, y: Array) -> Array:

@@ -17,7 +17,7 @@ from survey_tools.core.fieldbook import (
     reduce_sights,
 )
 from survey_tools.core.fieldbook.agreement import agree_by_vote
-from survey_tools.core.fieldbook.reduction import REFRACTION_DOUBT
+from survey_tools.core.geodesy.distances import REFRACTION_DOUBT
 from survey_tools.core.geodesy.ellipsoid import MEAN_EARTH_RADIUS
 from survey_tools.core.marks import Mark
 

@@ -8,10 +8,12 @@ from itertools import groupby
 from typing import TYPE_CHECKING
 
 from survey_tools.core.findings import Note
+from survey_tools.core.segments import Position
+from survey_tools.core.units import unit_symbol
 from survey_tools.reports.earthworks.fields import METHOD_FIELDS, PEG_FIELDS, SECTION_FIELDS
 from survey_tools.reports.fields import format_number, pick
-from survey_tools.reports.figures import Chart, Position
-from survey_tools.reports.page import Page, unit_symbol
+from survey_tools.reports.figures import Chart
+from survey_tools.reports.page import Page
 from survey_tools.reports.palette import GREEN, NAVY, ORANGE, RED, TEAL
 
 if TYPE_CHECKING:

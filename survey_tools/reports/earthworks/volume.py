@@ -8,10 +8,11 @@ from operator import itemgetter
 from typing import TYPE_CHECKING
 
 from survey_tools.core.findings import Note
+from survey_tools.core.units import unit_symbol
 from survey_tools.reports.earthworks.fields import METHOD_FIELDS, VOLUME_FIELDS
 from survey_tools.reports.fields import Field, Kind, pick
 from survey_tools.reports.figures import Sketch
-from survey_tools.reports.page import Page, unit_symbol
+from survey_tools.reports.page import Page
 from survey_tools.reports.palette import ORANGE, TEAL
 
 if TYPE_CHECKING:

@@ -5,8 +5,9 @@ from __future__ import annotations
 from collections.abc import Sequence
 from typing import TYPE_CHECKING
 
+from survey_tools.core.units import unit_symbol
 from survey_tools.reports.figures import Sketch
-from survey_tools.reports.page import MOST_ROWS, Page, unit_symbol
+from survey_tools.reports.page import MOST_ROWS, Page
 from survey_tools.reports.palette import NAVY, ORANGE
 
 if TYPE_CHECKING:

@@ -7,10 +7,12 @@ from typing import TYPE_CHECKING
 
 from survey_tools.core.angles import components, format_angle, format_bearing
 from survey_tools.core.findings import Note
+from survey_tools.core.segments import Position
+from survey_tools.core.units import unit_symbol
 from survey_tools.reports.fields import format_number
-from survey_tools.reports.figures import Position, Sketch
+from survey_tools.reports.figures import Sketch
 from survey_tools.reports.geology.fields import DEPTH_FIELDS, INTERCEPT_FIELDS
-from survey_tools.reports.page import Page, unit_symbol
+from survey_tools.reports.page import Page
 from survey_tools.reports.palette import ORANGE, TEAL
 
 if TYPE_CHECKING:

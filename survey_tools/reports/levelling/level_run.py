@@ -8,10 +8,11 @@ from typing import TYPE_CHECKING
 
 from survey_tools.core.errors import counted
 from survey_tools.core.findings import Note
+from survey_tools.core.units import unit_symbol
 from survey_tools.reports.fields import Field, Fields, Kind, format_number, pick
 from survey_tools.reports.figures import Chart
 from survey_tools.reports.levelling.fields import BOOK_FIELDS, STAKE_FIELDS
-from survey_tools.reports.page import Page, unit_symbol
+from survey_tools.reports.page import Page
 from survey_tools.reports.palette import NAVY, ORANGE
 
 if TYPE_CHECKING:

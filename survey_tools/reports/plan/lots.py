@@ -8,9 +8,10 @@ from dataclasses import replace
 from survey_tools import core
 from survey_tools.core.errors import counted
 from survey_tools.core.findings import Note, none_failed
+from survey_tools.core.units import unit_symbol
 from survey_tools.reports.fields import pick
 from survey_tools.reports.figures import Sketch
-from survey_tools.reports.page import Page, unit_symbol
+from survey_tools.reports.page import Page
 from survey_tools.reports.palette import NAVY, RED
 from survey_tools.reports.plan.fields import (
     BOUNDARY_FIELDS,

@@ -13,7 +13,7 @@ from typing import TYPE_CHECKING
 
 from survey_tools.core.angles import format_bearing
 from survey_tools.core.errors import listed
-from survey_tools.reports.page import unit_symbol
+from survey_tools.core.units import unit_symbol
 
 if TYPE_CHECKING:
     from survey_tools import core

@@ -5,9 +5,11 @@ from __future__ import annotations
 from collections.abc import Iterable, Sequence
 from typing import TYPE_CHECKING, Any
 
+from survey_tools.core.segments import Position
+from survey_tools.core.units import unit_symbol
 from survey_tools.reports.fields import Field, Fields, format_number, pick
-from survey_tools.reports.figures import Chart, Position, Sketch
-from survey_tools.reports.page import Page, unit_symbol
+from survey_tools.reports.figures import Chart, Sketch
+from survey_tools.reports.page import Page
 from survey_tools.reports.palette import GREY, NAVY, ORANGE, TEAL
 
 if TYPE_CHECKING:

@@ -5,8 +5,8 @@ from __future__ import annotations
 from survey_tools.reports.fields import POINT_FIELDS, Field, Fields, Kind, within
 
 SHIFT_FIELDS: Fields = (
-    Field("shift_east", "Shift east (m)", Kind.NUMBER),
-    Field("shift_north", "Shift north (m)", Kind.NUMBER),
+    Field("shift_easting", "Shift east (m)", Kind.NUMBER),
+    Field("shift_northing", "Shift north (m)", Kind.NUMBER),
 )
 HEIGHT_SHIFT_FIELD = Field("shift_height", "Shift in height (m)", Kind.NUMBER)
 GEOGRAPHIC_FIELDS: Fields = (
@@ -17,8 +17,8 @@ ZONE_FIELD = Field("zone", "Zone", Kind.INTEGER)
 
 RESIDUAL_FIELDS: Fields = (
     *within("target", POINT_FIELDS),
-    Field("residual_east", "Residual east", Kind.LENGTH, "east", 4, signed=True),
-    Field("residual_north", "Residual north", Kind.LENGTH, "north", 4, signed=True),
+    Field("residual_easting", "Residual east", Kind.LENGTH, "east", 4, signed=True),
+    Field("residual_northing", "Residual north", Kind.LENGTH, "north", 4, signed=True),
     Field("residual", "Residual", Kind.LENGTH, "length", 4),
     Field("bearing_deg", "Bearing of residual", Kind.BEARING, "bearing"),
     Field("residual_height", "Residual in height", Kind.LENGTH, "height", 4, signed=True),

@@ -8,9 +8,10 @@ from typing import TYPE_CHECKING, NamedTuple
 from survey_tools.core.angles import format_angle
 from survey_tools.core.errors import counted, listed
 from survey_tools.core.findings import Note
+from survey_tools.core.units import unit_symbol
 from survey_tools.reports.fields import POINT_FIELDS, Field, Kind, format_number, pick, within
 from survey_tools.reports.figures import Sketch
-from survey_tools.reports.page import Page, unit_symbol
+from survey_tools.reports.page import Page
 from survey_tools.reports.palette import GREY, NAVY, ORANGE, RED
 from survey_tools.reports.transformation.fields import RESIDUAL_FIELDS
 from survey_tools.reports.transformation.vectors import Vector
@@ -61,7 +62,14 @@ def fill_fit_report(
     for line in _formula(fit):
         page.paragraph(line)
     page.heading("Residuals")
-    columns = ("name", "residual_east", "residual_north", "residual", "residual_height", "used")
+    columns = (
+        "name",
+        "residual_easting",
+        "residual_northing",
+        "residual",
+        "residual_height",
+        "used",
+    )
     page.table(pick(RESIDUAL_FIELDS, *columns), fit.residuals, lambda each: each.suspect)
     page.checks(fit.checks)
     page.heading("Common points")

@@ -4,7 +4,8 @@ from __future__ import annotations
 
 from typing import TYPE_CHECKING, NamedTuple
 
-from survey_tools.reports.figures import Position, round_step
+from survey_tools.core.segments import Position
+from survey_tools.reports.figures import round_step
 
 if TYPE_CHECKING:
     from survey_tools.core.transformation import Residual, SiteFit

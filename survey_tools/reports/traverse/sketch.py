@@ -4,9 +4,10 @@ from __future__ import annotations
 
 from typing import TYPE_CHECKING
 
+from survey_tools.core.units import unit_symbol
 from survey_tools.reports.ellipses import drawn_ellipses, ellipses_caption
 from survey_tools.reports.figures import Sketch
-from survey_tools.reports.page import Page, unit_symbol
+from survey_tools.reports.page import Page
 from survey_tools.reports.palette import GREY, NAVY, ORANGE, RED, TEAL
 
 if TYPE_CHECKING:

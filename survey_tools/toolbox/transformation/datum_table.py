@@ -45,8 +45,8 @@ def fill_datum_table(
             table.drop(heading)
     changes = change.ellipsoidal and bool(change.steps)
     table.put_height(lambda moved: moved.heights, changes, change.ellipsoidal)
-    table.put(SHIFT_FIELDS[0], lambda moved: moved.shift_east)
-    table.put(SHIFT_FIELDS[1], lambda moved: moved.shift_north)
+    table.put(SHIFT_FIELDS[0], lambda moved: moved.shift_easting)
+    table.put(SHIFT_FIELDS[1], lambda moved: moved.shift_northing)
     if change.ellipsoidal:
         table.put(HEIGHT_SHIFT_FIELD, lambda moved: moved.shift_up)
     if target.grid and change.steps and all(map(table.headings, _geographic_columns())):

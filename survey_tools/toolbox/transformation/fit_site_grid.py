@@ -6,6 +6,7 @@ import re
 
 from survey_tools import core, formats
 from survey_tools.core.errors import listed
+from survey_tools.core.units import MILLIMETRE
 from survey_tools.reports.fields import Kind
 from survey_tools.reports.transformation.report import fill_fit_report
 from survey_tools.reports.transformation.vectors import vectors_of
@@ -65,7 +66,7 @@ EXCLUDE = Text(
     "Names with commas between them. These points get residuals, and so check the fit, but are not in it.",
 ).optional()
 TOLERANCE = Number(
-    "TOLERANCE", "Tolerance (m)", "The longest residual that passes.", 0.02, above=0, decimals=4
+    "TOLERANCE", "Tolerance (mm)", "The longest residual that passes.", 20, above=0, decimals=1
 ).advanced()
 SHIFT_HEIGHTS = Flag(
     "SHIFT_HEIGHTS",
@@ -153,7 +154,7 @@ class FitSiteGrid(SurveyAlgorithm):
             source.marks,
             target.marks,
             core.transformation.Model(job[MODEL]),
-            tolerance=job[TOLERANCE],
+            tolerance=job[TOLERANCE] * MILLIMETRE,
             exclude=[name.strip() for name in re.findall(r"[^,;\s][^,;\n]*", job[EXCLUDE] or "")],
             shift_heights=job[SHIFT_HEIGHTS],
         )

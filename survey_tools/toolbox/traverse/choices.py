@@ -8,6 +8,7 @@ from survey_tools import core
 from survey_tools.core.units import MILLIMETRE
 from survey_tools.toolbox.base.parameters import Angle, Number, Text
 from survey_tools.toolbox.shared.reduction import read_spread
+from survey_tools.toolbox.shared.tolerances import LINEAR_TOLERANCE, LINEAR_TOLERANCE_PPM
 
 if TYPE_CHECKING:
     from survey_tools.toolbox.base.job import Job
@@ -44,19 +45,9 @@ def _tolerance(key: str, title: str, help_text: str, default: float) -> Number:
 
 ANGULAR_TOLERANCE = _tolerance(
     "ANGULAR_TOLERANCE",
-    'Angular tolerance (" × √angles)',
+    "Angular tolerance (seconds × √angles)",
     "The angular misclose may be this times the square root of the number of angles.",
     20,
-)
-LINEAR_TOLERANCE = _tolerance(
-    "LINEAR_TOLERANCE",
-    "Linear tolerance (mm)",
-    "The constant part. 15 mm + 100 ppm is from Victoria's cadastral regulations of 2005, since "
-    "superseded: set the rule that binds you.",
-    15,
-)
-LINEAR_TOLERANCE_PPM = _tolerance(
-    "LINEAR_TOLERANCE_PPM", "Linear tolerance (ppm)", "The part that grows with the length.", 100
 )
 HEIGHT_TOLERANCE = _tolerance("HEIGHT_TOLERANCE", "Height tolerance (mm)", "The constant part.", 20)
 HEIGHT_TOLERANCE_PPM = _tolerance(

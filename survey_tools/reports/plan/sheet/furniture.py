@@ -6,8 +6,8 @@ from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
 from typing import NamedTuple, Union
 
+from survey_tools.core.units import unit_symbol
 from survey_tools.reports.figures import round_step
-from survey_tools.reports.page import unit_symbol
 from survey_tools.reports.plan.sheet.drafting import Draft
 from survey_tools.reports.plan.sheet.ink import (
     LINE_SPACING,

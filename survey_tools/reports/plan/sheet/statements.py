@@ -8,7 +8,7 @@ from survey_tools.core.errors import counted, listed
 from survey_tools.core.findings import Note, none_failed, warning
 from survey_tools.core.geodesy import Grid, Join
 from survey_tools.core.plan import DimensionedLots, ParcelKind
-from survey_tools.reports.page import unit_symbol
+from survey_tools.core.units import unit_symbol
 from survey_tools.reports.plan.sheet.drafting import Draft
 from survey_tools.reports.plan.sheet.ink import Pen
 from survey_tools.reports.plan.sheet.subject import Subject

@@ -1,0 +1,57 @@
+"""The manual says what the code does."""
+
+import re
+
+import pytest
+
+from scripts import reference
+from survey_tools import core, formats
+from tests.support import PROJECT, sample_job, shared
+from tests.traverse.sample_runs import sample
+
+PAGES = [PROJECT / "README.md", *sorted((PROJECT / "docs").rglob("*.md"))]
+
+
+def test_the_reference_is_as_the_code_would_write_it(plugin):
+    written = {path.name: path.read_text(encoding="utf-8") for path in reference.FOLDER.iterdir()}
+
+    assert written == reference.pages(), "Run `make reference`."
+
+
+def test_it_shows_every_public_python_name():
+    words = set(re.findall(r"\w+", (PROJECT / "docs" / "python.md").read_text(encoding="utf-8")))
+
+    assert {*core.__all__, *formats.__all__} <= words
+
+
+@pytest.mark.parametrize("page", PAGES, ids=lambda page: page.relative_to(PROJECT).as_posix())
+def test_its_links_lead_somewhere(page):
+    for path, anchor in re.findall(
+        r"\]\((?!https?:)([^)#]*)#?([^)]*)\)", page.read_text(encoding="utf-8")
+    ):
+        target = page.parent / path if path else page
+        assert target.exists(), path
+        if anchor:
+            headings = re.findall(r"^#+ (.+)", target.read_text(encoding="utf-8"), re.MULTILINE)
+            assert anchor in [
+                re.sub(r"[^\w -]", "", each.lower()).replace(" ", "-") for each in headings
+            ]
+
+
+def test_every_known_pitfall_has_a_test():
+    faults = re.findall(
+        r"^\| (.+?) \|", shared("PITFALLS.md").read_text(encoding="utf-8"), re.MULTILINE
+    )[1:]
+    source = "".join(path.read_text(encoding="utf-8") for path in PROJECT.glob("tests/*/test_*.py"))
+
+    assert set(faults) == set(re.findall(r'@pytest\.mark\.pitfall\("(.+)"\)', source))
+
+
+def test_the_tutorials_blunder_is_found(run, write):
+    book = re.sub(r"(?m)^(T3,T4,\d+) 00 ", r"\1 02 ", sample_job.FIELD_BOOK.read_text())
+
+    outcome = run("traverse", **sample() | {"FIELD_BOOK": write("book.csv", book)})
+
+    assert outcome["PASSED"] is False
+    assert [row["name"] for row in outcome.rows("STATIONS") if row["suspect"]] == ["T3"]
+    assert "the angle at T3 is about 2' too large" in outcome.warnings
