@@ -2,7 +2,6 @@
 
 import csv
 import struct
-from pathlib import Path
 
 import numpy as np
 

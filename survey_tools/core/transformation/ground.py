@@ -12,8 +12,8 @@ from survey_tools.core.errors import SurveyError
 from survey_tools.core.findings import Note, warning
 from survey_tools.core.geodesy import Grid
 from survey_tools.core.marks import Mark
-from survey_tools.core.transformation.moves import Moved, as_points
 from survey_tools.core.segments import Position
+from survey_tools.core.transformation.moves import Moved, as_points
 from survey_tools.core.transformation.scale_comparison import ground_height
 
 # In metres. At this distance from the origin the scale of MGA may have changed by 60 ppm.

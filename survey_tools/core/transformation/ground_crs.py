@@ -14,8 +14,8 @@ import numpy as np
 
 from survey_tools.core.errors import SurveyError
 from survey_tools.core.geodesy import Grid
-from survey_tools.core.transformation.ground import GroundGrid
 from survey_tools.core.segments import Position
+from survey_tools.core.transformation.ground import GroundGrid
 
 # EPSG's codes for parameters, at the natural origin or at the centre of an oblique projection.
 _SCALES, _EASTINGS, _NORTHINGS = ("8805", "8815"), ("8806", "8816"), ("8807", "8817")

@@ -11,8 +11,8 @@ import numpy as np
 
 from survey_tools.core.angles import format_angle
 from survey_tools.core.arrays import Array, Numbers
-from survey_tools.core.transformation.moves import Moved, as_points, refuse_first
 from survey_tools.core.segments import Position
+from survey_tools.core.transformation.moves import Moved, as_points, refuse_first
 from survey_tools.core.transformation.outlines import hull_of, within_outline
 
 Matrix = tuple[tuple[float, float], tuple[float, float]]

@@ -9,9 +9,9 @@ from typing import Any
 import numpy as np
 
 from survey_tools.core.errors import SurveyError
+from survey_tools.core.segments import Position
 from survey_tools.core.transformation import Model, Side, SiteGrid
 from survey_tools.core.transformation.least_squares import is_fit_of_its_points
-from survey_tools.core.segments import Position
 from survey_tools.formats.saving import save_text
 from survey_tools.formats.text import FilePath, read_text
 
