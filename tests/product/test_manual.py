@@ -54,4 +54,4 @@ def test_the_tutorials_blunder_is_found(run, write):
 
     assert outcome["PASSED"] is False
     assert [row["name"] for row in outcome.rows("STATIONS") if row["suspect"]] == ["T3"]
-    assert "the angle at T3 is about 2' too large" in outcome.warnings
+    assert "The angle at T3 is about 2' too large" in outcome.warnings
