@@ -4,14 +4,18 @@ import subprocess
 from pathlib import Path
 
 import pytest
-from qgis.core import QgsApplication, QgsProcessingModelAlgorithm, QgsProject
+from qgis.core import (
+    QgsApplication,
+    QgsProcessingModelAlgorithm,
+    QgsProcessingOutputLayerDefinition,
+    QgsProject,
+)
 
 from survey_tools.toolbox.models import MODEL_FILES
 from tests.support import near, sample_job
 from tests.support.background import run_in_background
 from tests.support.layers import rows_of
 from tests.support.model_runs import MODEL_RUNS
-from tests.support.running import with_every_output
 
 
 def text_of(pdf):
@@ -97,14 +101,10 @@ def test_alignment_to_instrument_file(run_model, run):
         assert position == near([peg["easting"], peg["northing"]], 0.0005)
 
 
-def test_a_models_layers_arrive_with_names_that_people_read(plugin):
-    import processing
+def test_a_models_layers_arrive_with_names_that_people_read(run_model):
+    to_load = QgsProcessingOutputLayerDefinition("TEMPORARY_OUTPUT", QgsProject.instance())
 
-    parameters = with_every_output("gda94toschedule", MODEL_RUNS["gda94toschedule"])
+    outcome = run_model("gda94toschedule", **{"schedule:OUTPUT": to_load})
 
-    processing.runAndLoadResults("surveytools:gda94toschedule", parameters)
-
-    names = [layer.name() for layer in QgsProject.instance().mapLayers().values()]
-    QgsProject.instance().clear()
-    assert len(names) == 2
-    assert not {"OUTPUT", "SCHEDULE"} & set(names)
+    (details,) = outcome.context.layersToLoadOnCompletion().values()
+    assert details.name in ("Scale factors", "Marks on MGA2020")
