@@ -222,7 +222,8 @@ def test_text_named_fid_reaches_a_geopackage(copy, tmp_path):
 
 def test_a_format_that_refuses_the_fields_is_named_by_the_users_path(copy, tmp_path):
     with pytest.raises(QgsProcessingException) as refusal:
-        copy(marks(1), OUTPUT=str(tmp_path / "out.dxf"))
+        copy(marks(1), OUTPUT=str(tmp_path / "out.gpx"))
 
-    assert str(tmp_path / "out.dxf") in str(refusal.value)
+    assert str(tmp_path / "out.gpx") in str(refusal.value)
+    assert "A GeoPackage holds any layer" in str(refusal.value)
     assert not list(tmp_path.iterdir())

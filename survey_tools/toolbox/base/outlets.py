@@ -41,6 +41,8 @@ _NOT_A_FILE = re.compile(r"\w{3,}:|/vsi|.*\|")
 _NAN = re.compile(rb"\xf8[\x7f\xff]")
 # These have no true arcs, and no empty Z.
 _SIMPLE_FORMATS = (".shp", ".geojson", ".json", ".geojsonl", ".kml", ".tab", ".mif", ".dxf", ".dgn")
+# A DXF has no attributes but its own, of which this names the CAD layer that a feature is on.
+_CAD_LAYER = "layer"
 
 
 class Outlet:
@@ -114,17 +116,25 @@ class _FileOutlet(Outlet):
         self._staged_folder, self._folder = staged.removesuffix(name), path.removesuffix(name)
         destination = QgsProcessingOutputLayerDefinition(staged)
         destination.createOptions = self._definition.createOptions
+        is_simple = name.lower().endswith(_SIMPLE_FORMATS)
+        # Left to GDAL, a curve with Z is refused or written as no shape at all, and M becomes 0.
+        self._needs_chords = is_simple and QgsWkbTypes.isCurvedType(self._geometry)
+        if self._needs_chords:
+            self._geometry = QgsWkbTypes.linearType(self._geometry)
         try:
             self.open(destination)
         except QgsProcessingException as error:
-            raise SurveyError(str(error).replace(self._staged_folder, self._folder)) from None
-        has_z = QgsWkbTypes.hasZ(self._geometry)
-        self._needs_every_z = has_z and self._destination.lower().endswith(_SIMPLE_FORMATS)
+            reason = str(error).replace(self._staged_folder, self._folder)
+            raise SurveyError(f"{reason.rstrip('.')}. A GeoPackage holds any layer.") from None
+        self._needs_every_z = is_simple and QgsWkbTypes.hasZ(self._geometry)
         self._without_z = 0
 
     def add(self, features: list[QgsFeature]) -> None:
         if self._needs_every_z:
             self._without_z += sum(map(_put_zero_for_missing_z, features))
+        for feature in features if self._needs_chords else ():
+            if feature.hasGeometry():
+                feature.setGeometry(QgsGeometry(feature.geometry().constGet().segmentize()))
         super().add(features)
 
     def close(self) -> None:
@@ -156,6 +166,28 @@ class _FileOutlet(Outlet):
         value = self._job.parameters[self._output.key]
         is_wrapped = isinstance(value, QgsProcessingOutputLayerDefinition)
         return value if is_wrapped else QgsProcessingOutputLayerDefinition()
+
+
+class _DrawingOutlet(_FileOutlet):
+    """A DXF, which takes the shapes alone, each on its CAD layer."""
+
+    def __init__(self, job: Job, output: LayerOutput, fields: QgsFields, geometry: Any) -> None:
+        self._kept = [
+            index for index, name in enumerate(fields.names()) if name.lower() == _CAD_LAYER
+        ]
+        kept = QgsFields()
+        for index in self._kept:
+            kept.append(fields.at(index))
+        super().__init__(job, output, kept, geometry)
+
+    def add(self, features: list[QgsFeature]) -> None:
+        shapes = []
+        for feature in filter(QgsFeature.hasGeometry, features):
+            shape = QgsFeature(self._fields)
+            shape.setAttributes([feature.attribute(index) for index in self._kept])
+            shape.setGeometry(feature.geometry())
+            shapes.append(shape)
+        super().add(shapes)
 
 
 class _TableOutlet(Outlet):
@@ -223,6 +255,16 @@ def _losses(destination: str, geometry: Any, crs: QgsCoordinateReferenceSystem) 
         yield warning(
             f"{name} cannot hold true arcs, so any arc in it is a run of chords. A GeoPackage keeps them."
         )
+    if name.lower().endswith(".dxf"):
+        yield warning(
+            f"{name} holds only shapes, with no names, other attributes or CRS. "
+            "A GeoPackage keeps them."
+        )
+    if name.lower().endswith(".tab") and geometry != QgsWkbTypes.Type.NoGeometry:
+        yield warning(
+            f"{name} holds no Z, and MapInfo's format may round its shapes by a centimetre or "
+            "more. A GeoPackage keeps every figure."
+        )
     has_code = crs.authid().startswith("EPSG:") or geometry == QgsWkbTypes.Type.NoGeometry
     if not has_code and name.lower().endswith((".geojson", ".json")):
         yield warning(
@@ -237,6 +279,12 @@ def open_outlet(
     """Open the kind of outlet that suits an output's destination."""
     value = job.parameters[output.key]
     destination = str(unwrapped(value, job.context))
+    is_drawing = destination.lower().endswith(".dxf")
+    if is_drawing and geometry == QgsWkbTypes.Type.NoGeometry:
+        raise SurveyError(
+            f"'{output.title}' is a table with no shapes, so {destination} would be empty. "
+            "Choose a CSV file or a GeoPackage."
+        )
     job.log(*_losses(destination, geometry, job.crs))
     if not destination or is_temporary(destination):
         outlet = Outlet(job, output, fields, geometry)
@@ -248,6 +296,6 @@ def open_outlet(
     if geometry == QgsWkbTypes.Type.NoGeometry and destination.lower().endswith(".shp"):
         # GDAL would write only the .dbf, and nothing would open at the path that was asked for.
         geometry = QgsWkbTypes.Type.Point
-    file = _FileOutlet(job, output, fields, geometry)
+    file = (_DrawingOutlet if is_drawing else _FileOutlet)(job, output, fields, geometry)
     file.stage(destination, staging)
     return file
