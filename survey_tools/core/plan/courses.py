@@ -17,6 +17,7 @@ from survey_tools.core.plan.lots import Dimension
 from survey_tools.core.plan.outlines import flattened
 from survey_tools.core.segments import Position, Segment, ring_area
 from survey_tools.core.traverse.balancing import Vector, bowditch, transit
+from survey_tools.core.units import length_text
 
 # Old plans give a curve's figures to half an inch or so; in metres.
 _CURVE_ROUNDING = 0.02
@@ -167,8 +168,9 @@ def _arc(course: Course, heading: float | None, notes: list[Note]) -> Segment:
     if course.arc_length and abs(course.arc_length - course.radius * turn) > _CURVE_ROUNDING:
         notes.append(
             warning(
-                f"{course.place}: the chord and radius give an arc of {course.radius * turn:.3f} m, "
-                f"not {course.arc_length:.3f} m. The chord and radius are used."
+                f"{course.place}: the chord and radius give an arc of "
+                f"{length_text(course.radius * turn)}, not {length_text(course.arc_length)}. "
+                "The chord and radius are used."
             )
         )
     deflection = course.hand * math.degrees(turn)

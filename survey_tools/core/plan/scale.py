@@ -12,7 +12,7 @@ from survey_tools.core.findings import Note, warning
 from survey_tools.core.geodesy import Grid, HeightSystem, join_lines
 from survey_tools.core.marks import Mark, looks_like_a_map_grid
 from survey_tools.core.segments import Position
-from survey_tools.core.units import PPM
+from survey_tools.core.units import PPM, length_text
 
 # Over this, one CSF is out by more than 1 mm in 100 m at the edges of the site.
 _WIDEST_SPREAD = 20 * PPM
@@ -58,9 +58,9 @@ def site_csf(
     elif given and not _LOWEST < implied < _HIGHEST:
         notes.append(
             warning(
-                f"A CSF of {csf:.8f} belongs to land at a height of {implied:.0f} m here, where the "
-                f"point scale factor is {site.line_scale_factor[0]:.8f}. Check that it is grid / "
-                "ground, and not the reverse."
+                f"A CSF of {csf:.8f} belongs to land at a height of {length_text(implied, '.0f')} "
+                f"here, where the point scale factor is {site.line_scale_factor[0]:.8f}. "
+                "Check that it is grid / ground, and not the reverse."
             )
         )
     spread = np.ptp(site.line_scale_factor)
@@ -87,7 +87,8 @@ def _mean_height(
     if not levelled:
         text = (
             "Neither a CSF nor a height was given, so the ground is taken to be on the ellipsoid. "
-            "Each 64 m of true height makes distances 10 ppm longer than shown. Give the CSF."
+            f"Each {length_text(64, '.0f')} of true height makes distances 10 ppm longer than "
+            "shown. Give the CSF."
         )
         return 0.0, [warning(text)]
     separations = heights.separations(grid, levelled)

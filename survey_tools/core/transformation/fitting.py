@@ -17,6 +17,7 @@ from survey_tools.core.transformation.common_points import CommonPoint, match_by
 from survey_tools.core.transformation.least_squares import Solution, fixes, redundancies
 from survey_tools.core.transformation.site_grid import Model, Side, SiteGrid
 from survey_tools.core.transformation.suspects import Suspicion, find_suspects
+from survey_tools.core.units import figure_text, length_text
 
 MOST_COMMON_POINTS = 10_000
 # No ground and map grid differ in scale by this much, but feet, links and wrong names do.
@@ -339,10 +340,10 @@ def _suspect_notes(
         return [warning(f"Not all of {doubtful} fit, but the points cannot show which is wrong.")]
     return [
         warning(
-            f"{names[index]} does not fit: it is {math.hypot(east, north):.3f} m from where the "
-            f"others put it ({east:+.3f} east, {north:+.3f} north), and they agree within "
-            f"{suspicion.rest.largest_residual:.3f} m. It is still in the fit: correct it, or name "
-            "it in 'Points to leave out'."
+            f"{names[index]} does not fit: it is {length_text(math.hypot(east, north))} from where "
+            f"the others put it ({figure_text(east, '+.3f')} east, {figure_text(north, '+.3f')} "
+            f"north), and they agree within {length_text(suspicion.rest.largest_residual)}. "
+            "It is still in the fit: correct it, or name it in 'Points to leave out'."
         )
         for index, (east, north) in zip(suspicion.points, suspicion.misfits)
     ]
@@ -353,8 +354,9 @@ def _unshifted_notes(rises: Array, tolerance: float) -> list[Note]:
     if len(known) and abs(known.mean()) > tolerance:
         return [
             warning(
-                f"The target's heights differ from the source's by {known.mean():+.3f} m on average, "
-                "and heights are not changed. Tick 'Shift heights too' to apply that."
+                "The target's heights differ from the source's by "
+                f"{length_text(known.mean(), '+.3f')} on average, and heights are not changed. "
+                "Tick 'Shift heights too' to apply that."
             )
         ]
     return []

@@ -15,6 +15,7 @@ from survey_tools.core.marks import Mark
 from survey_tools.core.segments import Position
 from survey_tools.core.transformation.moves import Moved, as_points
 from survey_tools.core.transformation.scale_comparison import ground_height
+from survey_tools.core.units import length_text
 
 # In metres. At this distance from the origin the scale of MGA may have changed by 60 ppm.
 _REACH = 10_000
@@ -73,11 +74,14 @@ class GroundGrid:
         if grid is None:
             return []
         height = ground_height(grid, self.origin.position, self.csf)
-        text = f"At the origin, a CSF of {self.csf:.8f} is that of ground {height:.0f} m above the ellipsoid"
+        text = (
+            f"At the origin, a CSF of {self.csf:.8f} is that of ground "
+            f"{length_text(height, '.0f')} above the ellipsoid"
+        )
         own = self.origin.height
         # A height of zero is usually a point that was given none.
         if own and not math.isclose(own, height, abs_tol=_HEIGHT_ALLOWED):
-            text += f", but the origin's height is {own:.0f} m"
+            text += f", but the origin's height is {length_text(own, '.0f')}"
         elif own or _LOWEST < height < _HIGHEST:
             return [Note(f"{text}.")]
         return [warning(f"{text}. Check the CSF, which is grid distance / ground distance.")]

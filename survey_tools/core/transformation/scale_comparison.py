@@ -15,6 +15,7 @@ from survey_tools.core.geodesy.distances import height_factor
 from survey_tools.core.marks import Mark
 from survey_tools.core.transformation.fitting import SiteFit
 from survey_tools.core.transformation.site_grid import Model
+from survey_tools.core.units import length_text
 
 # In ppm: what 130 m of height makes, or a missing N, or a site's CSF rounded to five places.
 _AGREES = 20.0
@@ -87,7 +88,7 @@ def _site_csf(
     scale, radius = scale_and_radius(grid, origin)
     note = Note(
         "The site's CSF is that at the centre of the common points, at their mean ellipsoidal "
-        f"height of {height:.0f} m."
+        f"height of {length_text(height, '.0f')}."
     )
     # N serves only this comparison, and changes no coordinate, so its absence is no warning.
     notes = [note, *(Note(each.text) for each in separations.notes)]
@@ -102,7 +103,7 @@ def _without_heights(
         csf = 1 / fit.grid.scale if is_source else fit.grid.scale
         text += (
             f" The fitted scale means a CSF of {csf:.8f}, which is that of ground at an "
-            f"ellipsoidal height of {ground_height(grid, origin, csf):.0f} m."
+            f"ellipsoidal height of {length_text(ground_height(grid, origin, csf), '.0f')}."
         )
     return ScaleComparison((Note(text),))
 

@@ -14,6 +14,7 @@ from survey_tools.core.arrays import Array, Numbers
 from survey_tools.core.segments import Position
 from survey_tools.core.transformation.moves import Moved, as_points, refuse_first
 from survey_tools.core.transformation.outlines import hull_of, within_outline
+from survey_tools.core.units import figure_text, length_text
 
 Matrix = tuple[tuple[float, float], tuple[float, float]]
 
@@ -117,11 +118,10 @@ class SiteGrid:
         """What it does, in a sentence."""
         turn = "clockwise" if self.rotation >= 0 else "anticlockwise"
         parts = [
-            f"{self.source.origin[0]:.4f}, {self.source.origin[1]:.4f} m becomes "
-            f"{self.target.origin[0]:.4f}, {self.target.origin[1]:.4f} m",
+            f"{_position_text(*self.source.origin)} becomes {_position_text(*self.target.origin)}",
             f"scale {self.scale:.8f}",
             f"rotation {format_angle(abs(self.rotation), 0.1)} {turn}",
-            f"heights {self.height_shift:+.4f} m" if self.height_shift else "heights unchanged",
+            f"heights {length_text(self.height_shift, '+.4f') if self.height_shift else 'unchanged'}",
         ]
         return f"{self.source.name} to {self.target.name}, {self.model.title}: {'; '.join(parts)}."
 
@@ -142,7 +142,7 @@ class SiteGrid:
         from_source, from_target = self.source.distances_to(x, y), self.target.distances_to(x, y)
         refuse_first(
             (from_source > _ANOTHER_GRID) & (from_source > 10 * (from_target + self.target.spread)),
-            lambda index: f"The point at {x[index]:.3f}, {y[index]:.3f} is "
+            lambda index: f"The point at {_position_text(x[index], y[index], '.3f')} is "
             f"{from_source[index] / 1000:,.0f} km from {self.source.name} and close to "
             f"{self.target.name}, so it seems to be on that grid already. Check the direction.",
         )
@@ -152,3 +152,8 @@ class SiteGrid:
 
     def _fitted(self, positions: Array) -> Array:
         return (positions - self.source.origin) @ np.array(self.matrix).T + self.target.origin
+
+
+def _position_text(easting: float, northing: float, spec: str = ".4f") -> str:
+    # With its symbol, since the two grids may not share a unit.
+    return f"{figure_text(easting, spec)}, {length_text(northing, spec)}"

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from survey_tools import formats
 from survey_tools.core.errors import counted
+from survey_tools.core.units import length_text
 from survey_tools.toolbox.base.algorithm import Group, SurveyAlgorithm
 from survey_tools.toolbox.base.job import Job
 from survey_tools.toolbox.base.parameters import ANY_GEOMETRY, File, Source
@@ -34,8 +35,8 @@ class ApplySiteGrid(SurveyAlgorithm):
     def perform(self, job: Job) -> None:
         grid = job.compute(formats.transformation.read_site_grid, job[SITE_GRID])
 
+        move_by_site_grid(job, job[INPUT], grid)
         job.say(
             f"The fit is on {counted(len(grid.names), 'common point')}, and its largest residual "
-            f"is {grid.largest_residual:.3f} m."
+            f"is {length_text(grid.largest_residual)}."
         )
-        move_by_site_grid(job, job[INPUT], grid)
