@@ -502,3 +502,53 @@ def test_bad_input_is_refused_and_an_earlier_plan_is_kept(run, write, project, m
 def test_a_pdf_that_cannot_be_written_is_an_error(run, write):
     with pytest.raises(QgsProcessingException, match=r"cannot be written|Could not"):
         run("surveyplan", **sample(OUTPUT=f"{write('file.txt', 'text')}/plan.pdf"))
+
+
+def test_each_part_of_a_lot_is_named_with_its_own_area(run):
+    parts = (
+        each.removeprefix("Polygon") for each in (rectangle(0, 0, 40, 30), rectangle(60, 0, 20, 30))
+    )
+    lots = lot_layer(f"MultiPolygon({', '.join(parts)})", geometry="MultiPolygon")
+
+    text = pdfs.text_of(run("surveyplan", LOTS=lots, CSF=0.99)["OUTPUT"])
+
+    # 1200, 600 and 1800 on the plane, each divided by 0.99 squared.
+    for words in ("PT 1 1224 m²", "PT 1 612.2 m²", "LOT AREA 1 1837 m²"):
+        assert squeezed(words) in text
+
+
+def test_repeated_and_made_up_names_are_warned_of(run):
+    lots = lot_layer(
+        {"wkt": rectangle(0, 0, 20, 30), "name": "2"},
+        {"wkt": rectangle(20, 0, 20, 30), "name": None},
+    )
+    places = (("PM1", 0), ("PM1", 40), ("PEG", 20), ("PEG", 20))
+    marks = point_layer({"name": name, "easting": east, "northing": 0} for name, east in places)
+
+    outcome = run("surveyplan", LOTS=lots, MARKS=marks)
+
+    assert "Lots with no name are numbered" in outcome.warnings
+    assert "More than one lot is numbered 2," in outcome.warnings
+    assert "Marks in different places share a name: PM1. " in outcome.warnings
+
+
+def test_a_plan_in_feet_speaks_in_feet(run):
+    lots = lot_layer(rectangle(6_500_000, 1_850_000, 100, 200), crs="EPSG:2229")
+
+    assert "Each 210 ft of true height" in run("surveyplan", LOTS=lots).warnings
+    assert re.search(r"height of -2\d{4} ft", run("surveyplan", LOTS=lots, CSF=1.001).warnings)
+
+
+def test_a_cancel_between_sheets_leaves_the_project_and_the_earlier_pdf(run, write, project):
+    earlier, log = write("plan.pdf", "earlier"), Log()
+    log.progressChanged.connect(
+        lambda percent: 80 < percent < 88 and "Drew" in "".join(log.lines) and log.cancel()
+    )
+
+    outcome = run("surveyplan", log, LOTS=estate(12, 6), PAPER=0, OUTPUT=earlier, DXF=None)
+
+    assert (outcome["OUTPUT"], outcome["PASSED"], outcome.errors) == (None, False, "Cancelled.")
+    assert Path(earlier).read_text() == "earlier"
+    assert not project.layoutManager().layouts()
+    assert not project.mapLayers()
+    assert not project.layerTreeRoot().children()

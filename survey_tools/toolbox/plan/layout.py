@@ -10,8 +10,8 @@ from typing import Any
 
 from qgis.core import (
     Qgis,
+    QgsAnnotationLayer,
     QgsCoordinateReferenceSystem,
-    QgsLayerTreeGroup,
     QgsLayoutExporter,
     QgsLayoutFrame,
     QgsLayoutItemLabel,
@@ -34,6 +34,7 @@ from qgis.PyQt.QtCore import QPointF, QRectF, Qt
 from qgis.PyQt.QtGui import QPolygonF
 
 from survey_tools.core.errors import SurveyError
+from survey_tools.core.progress import Progress, stage, tracked
 from survey_tools.reports.plan.sheet.drafting import Draft
 from survey_tools.reports.plan.sheet.furniture import Area, ScaleBar, Sheet
 from survey_tools.reports.plan.sheet.ink import Font, Frame, Label, Marker, Pen, Stroke
@@ -53,9 +54,16 @@ def publish(
     unit: float,
     pdf: str | None,
     project: QgsProject,
+    progress: Progress,
 ) -> str:
-    """Add the layout to a project, and write it as a PDF if there is a path. Return its name."""
-    layout = _add_layout(project, title, sheets, crs, unit)
+    """Add the layout to a project, and write it as a PDF if there is a path. Return its name.
+
+    It can be cancelled between sheets, when neither the project nor the PDF has been touched.
+    """
+    layout, drawings = _lay_out(project, sheets, crs, unit, stage(progress, 0, 0.4))
+    # QGIS writes every page in one call, which nothing can stop.
+    progress(0.4)
+    _add_to_project(project, title, layout, drawings)
     if pdf:
         _export_pdf(layout, pdf)
     return str(layout.name())
@@ -74,36 +82,47 @@ def refuse_unwritable(path: str) -> None:
         ) from None
 
 
-def _add_layout(
+def _lay_out(
     project: QgsProject,
-    title: str,
     sheets: Sequence[Sheet],
     crs: QgsCoordinateReferenceSystem,
     unit: float,
-) -> QgsPrintLayout:
-    """Add a layout and its drawings to a project, under a name that no other layout has."""
-    manager = project.layoutManager()
-    names = (title if number == 1 else f"{title} ({number})" for number in count(1))
+    progress: Progress,
+) -> tuple[QgsPrintLayout, list[QgsAnnotationLayer]]:
+    """Make a layout and the layers of its drawings, which are not yet in the project."""
     layout = QgsPrintLayout(project)
-    layout.setName(next(name for name in names if manager.layoutByName(name) is None))
     layout.renderContext().setDpi(_DOTS_PER_INCH)
     layout.renderContext().setTextRenderFormat(Qgis.TextRenderFormat.AlwaysText)
     # These are what the layout designer's own export starts from.
     layout.setCustomProperty("forceVector", True)
     layout.setCustomProperty("pdfTextFormat", 1)
     layout.undoStack().blockCommands(True)
-    group = project.layerTreeRoot().insertGroup(0, layout.name())
-    # A drawing may show distant marks out of their places, which would mislead on the map.
-    group.setItemVisibilityChecked(False)
-    for sheet in sheets:
+    drawings = []
+    for sheet in tracked(sheets, progress):
         page = _Page(layout, sheet.size)
         if sheet.draft:
-            page.add_map(sheet.draft, crs, unit, group)
+            drawings.append(page.add_map(sheet.draft, crs, unit))
         for ink in sheet.ink:
             page.add(ink)
     layout.undoStack().blockCommands(False)
+    return layout, drawings
+
+
+def _add_to_project(
+    project: QgsProject, title: str, layout: QgsPrintLayout, drawings: Sequence[QgsAnnotationLayer]
+) -> None:
+    """Add a layout and its drawings, under a name that no other layout has."""
+    manager = project.layoutManager()
+    names = (title if number == 1 else f"{title} ({number})" for number in count(1))
+    layout.setName(next(name for name in names if manager.layoutByName(name) is None))
+    group = project.layerTreeRoot().insertGroup(0, layout.name())
+    # A drawing may show distant marks out of their places, which would mislead on the map.
+    group.setItemVisibilityChecked(False)
+    for layer in drawings:
+        project.addMapLayer(layer, False)
+        # On the map, enlargements would lie over the first sheet's drawing.
+        group.addLayer(layer).setItemVisibilityChecked(layer is drawings[0])
     manager.addLayout(layout)
-    return layout
 
 
 def _export_pdf(layout: QgsPrintLayout, path: str) -> None:
@@ -139,13 +158,10 @@ class _Page:
         self._map: QgsLayoutItemMap | None = None
 
     def add_map(
-        self, draft: Draft, crs: QgsCoordinateReferenceSystem, unit: float, group: QgsLayerTreeGroup
-    ) -> None:
+        self, draft: Draft, crs: QgsCoordinateReferenceSystem, unit: float
+    ) -> QgsAnnotationLayer:
         name = f"Drawing of sheet {self._number}"
         layer = drawing_layer(name, draft, crs, unit)
-        self._layout.project().addMapLayer(layer, False)
-        # On the map, enlargements would lie over the first sheet's drawing.
-        group.addLayer(layer).setItemVisibilityChecked(self._number == 1)
         corners = (draft.view.position(draft.view.frame.corners[index]) for index in (0, 2))
         item = self._map = QgsLayoutItemMap(self._layout)
         item.setId(name)
@@ -159,6 +175,7 @@ class _Page:
         self._layout.addLayoutItem(item)
         if self._number == 1:
             self._layout.setReferenceMap(item)
+        return layer
 
     def add(self, ink: Any) -> None:
         makers = {

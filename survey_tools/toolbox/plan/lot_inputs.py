@@ -2,13 +2,14 @@
 
 from __future__ import annotations
 
+from collections import Counter
 from collections.abc import Sequence
 from typing import TYPE_CHECKING
 
 from qgis.core import QgsWkbTypes
 
 from survey_tools import core, formats
-from survey_tools.core.errors import SurveyError
+from survey_tools.core.errors import SurveyError, listed
 from survey_tools.core.findings import Note, warning
 from survey_tools.core.units import MILLIMETRE
 from survey_tools.reports.plan.wording import Wording
@@ -86,8 +87,11 @@ def read_parcels(
     require_same_crs(job.crs, layer.crs, layer.name)
     sheet = layer.sheet({"name": name_field})
     table = formats.table.find_table(sheet, formats.plan.PARCEL_COLUMNS)
-    if numbered and table.rows and not all(row.text("name") for row in table.rows):
-        job.log(Note(f"Lots with no name are numbered by their place in {layer.name}."))
+    names = [row.text("name") for row in table.rows]
+    if numbered and not all(names):
+        # Among real lot numbers, one that is made up would pass for another.
+        note = warning if any(names) else Note
+        job.log(note(f"Lots with no name are numbered by their place in {layer.name}."))
     is_open = (
         QgsWkbTypes.geometryType(layer.geometry_type) != QgsWkbTypes.GeometryType.PolygonGeometry
     )
@@ -123,6 +127,14 @@ def dimension_layer(
     sides = [side for parcel in parcels for side in parcel.segments()]
     if not sides or parcels[0].is_open:
         raise SurveyError(f"{layer.name} has no lots. Give a layer of polygons.")
+    names = Counter(each.name for each in parcels if each.kind is core.plan.ParcelKind.LOT)
+    if repeated := [name for name, count in names.items() if count > 1]:
+        job.log(
+            warning(
+                f"More than one lot is numbered {listed(repeated)}, and each has its own area. "
+                "Renumber them, or merge the parts of one lot into one feature."
+            )
+        )
     corners = [
         core.marks.Mark("a corner", *side.start, side.start_height)
         for side in sides

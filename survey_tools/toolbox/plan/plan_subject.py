@@ -2,11 +2,13 @@
 
 from __future__ import annotations
 
+from math import dist
+
 from qgis.core import QgsWkbTypes
 
 from survey_tools import core, formats
 from survey_tools.core.arrays import array_of
-from survey_tools.core.errors import SurveyError, located
+from survey_tools.core.errors import SurveyError, listed, located
 from survey_tools.core.findings import Note, none_failed, warning
 from survey_tools.core.segments import Position, Segment
 from survey_tools.core.units import MILLIMETRE
@@ -97,7 +99,17 @@ def _read_records(job: Job) -> list[core.geodesy.MarkRecord]:
     layer = job[inputs.MARKS]
     if layer is None or not layer.features:
         return []
-    return read_mark_records(job, layer, read_marks(job, layer, inputs.MARK_FIELDS))
+    marks = read_marks(job, layer, inputs.MARK_FIELDS)
+    places = {mark.name: mark.position for mark in marks}
+    repeated = [each.name for each in marks if dist(each.position, places[each.name]) > MILLIMETRE]
+    if repeated:
+        job.log(
+            warning(
+                f"Marks in different places share a name: {listed(dict.fromkeys(repeated))}. "
+                "All are drawn, and the schedule cannot tell them apart. Rename them."
+            )
+        )
+    return read_mark_records(job, layer, marks)
 
 
 def _read_datum_line(

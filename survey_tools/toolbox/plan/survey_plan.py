@@ -9,8 +9,8 @@ from typing import Any
 from qgis.core import QgsProcessingContext, QgsProcessingFeedback, QgsProject
 from qgis.PyQt.QtCore import QThread
 
-from survey_tools.core.errors import SurveyError, counted
-from survey_tools.core.progress import stage
+from survey_tools.core.errors import CancelledError, SurveyError, counted
+from survey_tools.core.progress import Progress, stage
 from survey_tools.reports.fields import Kind
 from survey_tools.toolbox.base.algorithm import Group, SurveyAlgorithm
 from survey_tools.toolbox.base.job import Job
@@ -20,6 +20,8 @@ from survey_tools.toolbox.plan import plan_inputs
 
 # Millimetres across and up.
 _PAPERS = {"A4": 297 + 210j, "A3": 420 + 297j, "A2": 594 + 420j, "A1": 841 + 594j}
+# The share of the progress bar that is done before the layout is begun.
+_DRAWN = 0.8
 
 PAPER = Choice("PAPER", "Paper", "The sheets are landscape.", list(_PAPERS), default=1)
 SCALE = Count(
@@ -65,7 +67,7 @@ class SurveyPlan(SurveyAlgorithm):
 
     def __init__(self) -> None:
         super().__init__()
-        self._publish: Callable[[QgsProject], str] | None = None
+        self._publish: Callable[[QgsProject, Progress], str] | None = None
 
     def perform(self, job: Job) -> None:
         # These load shapely, which QGIS's start must not wait for.
@@ -79,7 +81,7 @@ class SurveyPlan(SurveyAlgorithm):
         paper = list(_PAPERS.values())[job[PAPER]]
 
         # Qt measures the text, so this stays on Qt's thread. It needs no pyproj.
-        sheets = sheet.compose(subject, paper, job[SCALE], stage(job.progress, 0, 0.7))
+        sheets = sheet.compose(subject, paper, job[SCALE], stage(job.progress, 0, 0.6))
 
         drafts = [each.draft for each in sheets if each.draft]
         job.say(f"Drew {counted(len(sheets), 'sheet')}, the first at 1:{drafts[0].view.scale:.0f}.")
@@ -89,7 +91,7 @@ class SurveyPlan(SurveyAlgorithm):
         job.set(SHEETS, len(sheets))
         if dxf:
             draft, tables = sheet.for_cad(
-                subject, drafts[-1].view.scale, stage(job.progress, 0.7, 1)
+                subject, drafts[-1].view.scale, stage(job.progress, 0.6, _DRAWN)
             )
             cad.write_dxf(dxf, draft, tables, [each.mark for each in subject.marks], job.unit)
         title = subject.title_block.title
@@ -101,12 +103,20 @@ class SurveyPlan(SurveyAlgorithm):
         # Layouts belong to the main thread, and QGIS calls this there.
         project = context.project()
         is_kept = project is not None and project.thread() == QThread.currentThread()
+
+        def progress(fraction: float) -> None:
+            feedback.setProgress(100 * (_DRAWN + (1 - _DRAWN) * fraction))
+            if feedback.isCanceled():
+                raise CancelledError
+
         try:
-            name = self._publish(project if is_kept else QgsProject()) if self._publish else ""
+            home = project if is_kept else QgsProject()
+            name = self._publish(home, progress) if self._publish else ""
         except SurveyError as error:
             # QGIS would log an exception from here, and still report success.
             feedback.reportError(str(error), True)
             return {each.key: None for each in self.outputs} | {PASSED.key: False}
+        feedback.setProgress(100)
         if is_kept:
             feedback.pushInfo(f"The layout '{name}' is in the project, under Project > Layouts.")
         return {}

@@ -176,19 +176,24 @@ class Draft:
         for lot in tracked(
             [each for each in self._subject.lots.lots if self._is_near(each.parcel)], progress
         ):
-            region = Region(lot.parcel, self.view)
+            parts = [(Region(part, self.view), area) for part, area in parcel_names.parts_of(lot)]
+            seen = [(region, area) for region, area in parts if region.is_seen]
             is_required = id(lot) in required
-            if not region.is_seen:
+            if not seen:
                 self.is_complete &= not is_required or lot.ground_area is None
                 continue
-            regions.append(region)
-            area = self._subject.wording.area(lot.ground_area)
-            if parcel_names.name_lot(self.drawing, region, area):
-                continue
-            if is_required and area and lot.parcel.kind is not ParcelKind.EASEMENT:
+            # No one part of a lot shows the area of the whole.
+            is_area_shown = len(parts) == 1
+            for region, area in seen:
+                regions.append(region)
+                if parcel_names.name_lot(self.drawing, region, self._subject.wording.area(area)):
+                    continue
+                is_area_shown = False
+                if not parcel_names.name_alone(self.drawing, region) and is_required:
+                    outside.append(region)
+            has_area = lot.ground_area is not None and lot.parcel.kind is not ParcelKind.EASEMENT
+            if is_required and has_area and not is_area_shown:
                 self._tabled_areas.append(lot)
-            if not parcel_names.name_alone(self.drawing, region) and is_required:
-                outside.append(region)
         for region in outside:
             self.is_complete &= parcel_names.name_outside(self.drawing, region)
         return regions

@@ -4,8 +4,9 @@ from __future__ import annotations
 
 import re
 from collections.abc import Iterator, Sequence
+from dataclasses import replace
 
-from survey_tools.core.plan import Parcel, ParcelKind
+from survey_tools.core.plan import Lot, Parcel, ParcelKind
 from survey_tools.reports.plan.sheet.ink import Font
 from survey_tools.reports.plan.sheet.lettering import Block, Drawing, Row
 from survey_tools.reports.plan.sheet.regions import Region
@@ -14,6 +15,18 @@ from survey_tools.reports.plan.sheet.regions import Region
 _LOT_SIZES = ((6.0, 3.4), (4.5, 2.8), (3.2, 2.4))
 _ROAD_SIZES = (3.8, 2.8, 2.2)
 _NEIGHBOUR_SIZES = (3.0, 2.2)
+
+
+def parts_of(lot: Lot) -> list[tuple[Parcel, float | None]]:
+    """Return what is to be lettered, with its ground area: the lot, or each of its parts as PT."""
+    parcel, area = lot.parcel, lot.ground_area
+    pieces = [part for part in parcel.parts if any(part)]
+    if len(pieces) < 2 or not area or parcel.kind is not ParcelKind.LOT:
+        return [(parcel, area)]
+    is_marked = re.match(r"(PT|PART)(?![A-Z])", parcel.name.upper())
+    name = parcel.name if is_marked else f"PT {parcel.name}"
+    parts = [replace(parcel, name=name, parts=[piece]) for piece in pieces]
+    return [(part, area * part.area / parcel.area) for part in parts]
 
 
 def name_lot(drawing: Drawing, region: Region, area: str) -> bool:
