@@ -194,3 +194,22 @@ def test_the_sample_agrees_with_qgis_and_arrives_labelled(run):
         assert lot["grid_area"] == near(lot["geometry"].constGet().segmentize(1e-5).area(), 0.001)
     labels = render([outcome["BOUNDARIES"], outcome["LOTS"]])[1]
     assert "6°20'25\"" in labels
+
+
+@pytest.mark.parametrize("name", ["ground.gpkg", "ground.shp"])
+@pytest.mark.parametrize("csf", [None, 0.9995])
+def test_ground_coordinates_are_not_scaled_again(run, tmp_path, name, csf):
+    square = lot_layer(rectangle(500000, 6200000, 99.95, 99.95), crs=MGA55, geometry="Polygon")
+    ground = run(
+        "gridtoground",
+        INPUT=square,
+        CSF=0.9995,
+        ORIGIN_POINT="500000,6200000",
+        OUTPUT=tmp_path / name,
+    )
+
+    outcome = run("lotdimensions", INPUT=ground["OUTPUT"], CSF=csf)
+
+    assert {row["distance"] for row in outcome.rows("BOUNDARIES")} == {"100"}
+    assert outcome.rows("LOTS")[0]["ground_area"] == near(10000, 0.001)
+    assert ("is not applied again" in outcome.warnings) == bool(csf)

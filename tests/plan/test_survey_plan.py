@@ -552,3 +552,23 @@ def test_a_cancel_between_sheets_leaves_the_project_and_the_earlier_pdf(run, wri
     assert not project.layoutManager().layouts()
     assert not project.mapLayers()
     assert not project.layerTreeRoot().children()
+
+
+def test_a_plan_of_ground_coordinates_is_not_scaled_again(run):
+    lots = lot_layer(rectangle(500000, 6200000, 99.95, 49.975), crs=MGA55)
+    ends = (("PM1", 499990), ("PM2", 500109.94))
+    marks = point_layer(
+        ({"name": name, "easting": east, "northing": 6199990, "height": 0} for name, east in ends),
+        MGA55,
+    )
+    lots, marks = (
+        run("gridtoground", INPUT=each, CSF=0.9995, ORIGIN_POINT="500000,6200000")["OUTPUT"]
+        for each in (lots, marks)
+    )
+
+    outcome = run("surveyplan", LOTS=lots, MARKS=marks, DATUM_FROM="PM1", DATUM_TO="PM2")
+
+    text = pdfs.text_of(outcome["OUTPUT"])
+    assert squeezed("1 5000 m²") in text
+    assert re.search(r"~120(?![.\d])", text)
+    assert squeezed("Grid distance = ground distance") not in text

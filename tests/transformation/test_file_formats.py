@@ -63,7 +63,17 @@ def test_a_table_is_refused_as_a_dxf(run, write, tmp_path):
         run("importfieldbook", FIELD_BOOK=book, OBSERVATIONS=tmp_path / "out.dxf")
 
 
-def test_mapinfo_does_not_round_in_silence(move):
-    outcome = move("out.tab", "Point", {"wkt": "Point (400500 6500000)"})
+def test_no_earlier_shift_is_left_under_a_shapefiles_short_name(run, move):
+    there = move("out.shp", "Point", {"wkt": "Point (400500 6500000)"})
+
+    (row,) = run("transformmga", INPUT=there["OUTPUT"], TARGET_CRS="EPSG:28350").rows("OUTPUT")
+
+    shifts = [value for name, value in row.items() if name.startswith("shift")]
+    assert shifts == near([-0.998, -1.495], 0.001)
+
+
+@pytest.mark.parametrize("name", ["out.tab", "out.mif"])
+def test_mapinfo_does_not_round_in_silence(move, name):
+    outcome = move(name, "Point", {"wkt": "Point (400500 6500000)"})
 
     assert "may round its shapes by a centimetre" in outcome.warnings

@@ -260,7 +260,7 @@ def _losses(destination: str, geometry: Any, crs: QgsCoordinateReferenceSystem) 
             f"{name} holds only shapes, with no names, other attributes or CRS. "
             "A GeoPackage keeps them."
         )
-    if name.lower().endswith(".tab") and geometry != QgsWkbTypes.Type.NoGeometry:
+    if name.lower().endswith((".tab", ".mif")) and geometry != QgsWkbTypes.Type.NoGeometry:
         yield warning(
             f"{name} holds no Z, and MapInfo's format may round its shapes by a centimetre or "
             "more. A GeoPackage keeps every figure."

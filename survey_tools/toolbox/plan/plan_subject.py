@@ -122,7 +122,8 @@ def _read_datum_line(
     reason = "A datum line, and any measurement of it, needs both of its marks."
     ends = [names.find(job.required(each, reason)) for each in (inputs.DATUM_FROM, inputs.DATUM_TO)]
     # The line may reach well beyond the land, so it has its own CSF unless one is adopted.
-    has_own = job.grid and job[CSF] is None and all(each.height is not None for each in ends)
+    is_on_grid = job.grid and not core.transformation.is_ground_crs(job.grid)
+    has_own = is_on_grid and job[CSF] is None and all(each.height is not None for each in ends)
     scaling = core.geodesy.Scaling(read_height_system(job), adopted_csf=None if has_own else csf)
     datum, notes = job.compute(core.geodesy.join_apart, job.grid, ends[0], ends[1], scaling)
     if has_own:

@@ -38,6 +38,7 @@ ELLIPSOIDAL_HEIGHTS = (
     "ell ht",
 )
 _SAMPLE = 200
+_SHAPEFILE_NAME = 10
 
 
 class PointTable:
@@ -82,8 +83,9 @@ class PointTable:
         )
 
     def make(self, field: Field, maker: Maker) -> None:
-        """Add a field. It replaces one of its name."""
-        self._kept.pop(self._index_of(field.name), None)
+        """Add a field. It replaces one of its name, also as a Shapefile cuts that short."""
+        for name in (field.name, field.name[:_SHAPEFILE_NAME]):
+            self._kept.pop(self._index_of(name), None)
         self._own.append((qgis_field(field), maker))
 
     def rewrite(self, heading: Heading, maker: Maker) -> None:
