@@ -128,7 +128,14 @@ class ValueOutput(Output):
         return Field(self.key, self.title, self.kind, lambda same: same).reader(unit)(value)
 
 
-REPORT = FileOutput(
+class _Report(FileOutput):
+    def _add(self, algorithm: QgsProcessingAlgorithm, definition: Any) -> None:
+        # The Results Viewer lists every run's report by this text alone.
+        definition.setDescription(f"{self.title}: {algorithm.displayName()}")
+        super()._add(algorithm, definition)
+
+
+REPORT = _Report(
     "REPORT",
     "Report",
     "One printable page with the result, the working and every assumption.",
