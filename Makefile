@@ -6,7 +6,7 @@ TESTS ?= --numprocesses 2
 
 .PHONY: demo test test-ltr bench reference lint format zip install setup clean
 
-demo: zip
+demo:
 	scripts/setup.sh
 	$(QGIS_ENV) /usr/bin/python3 -m scripts.demo build/demo
 
