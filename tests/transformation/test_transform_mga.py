@@ -209,7 +209,8 @@ def test_two_grids_take_agd_to_gda2020(transform, tmp_path):
 
 
 def test_an_island_finds_its_own_grid(transform, monkeypatch):
-    monkeypatch.setattr(transform_mga, "proj_folders", lambda: [shared("data/grids")])
+    folder = shared("data/grids")
+    monkeypatch.setattr(transform_mga, "proj_folders", lambda: [folder])
 
     by_grid, by_parameters = (
         transform([(105.68, -10.42)], "EPSG:4283", "EPSG:7848", METHOD=each) for each in (1, 0)

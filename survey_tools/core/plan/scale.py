@@ -12,7 +12,7 @@ from survey_tools.core.findings import Note, warning
 from survey_tools.core.geodesy import Grid, HeightSystem, join_lines
 from survey_tools.core.marks import Mark, looks_like_a_map_grid
 from survey_tools.core.segments import Position
-from survey_tools.core.transformation.ground_crs import is_ground_crs
+from survey_tools.core.transformation.ground_crs import already_scaled, is_ground_crs
 from survey_tools.core.units import PPM, length_text
 
 # Over this, one CSF is out by more than 1 mm in 100 m at the edges of the site.
@@ -39,7 +39,7 @@ def site_csf(
             return 1.0, (_on_the_ground(*positions[0]),)
         return given, (Note(f"Ground distance = plane distance / {given:.8f}, the CSF given."),)
     if is_ground_crs(grid):
-        return 1.0, (_already_scaled(grid, given),)
+        return 1.0, (already_scaled(grid, given),)
     (west, south), (east, north) = np.min(positions, axis=0), np.max(positions, axis=0)
     eastings = np.array([(west + east) / 2, west, east, west, east])
     northings = np.array([(south + north) / 2, south, south, north, north])
@@ -75,13 +75,6 @@ def site_csf(
             )
         )
     return csf, tuple(notes)
-
-
-def _already_scaled(grid: Grid, given: float | None) -> Note:
-    text = f"The CRS is '{grid.name}', so its distances are ground distances already."
-    if given in (None, 1):
-        return Note(text)
-    return warning(f"{text} The CSF given, {given:.8f}, is not applied again.")
 
 
 def _on_the_ground(easting: float, northing: float) -> Note:

@@ -11,7 +11,12 @@ from survey_tools.core.transformation.fitting import (
 )
 from survey_tools.core.transformation.frames import Frame
 from survey_tools.core.transformation.ground import GroundGrid
-from survey_tools.core.transformation.ground_crs import grid_beneath, ground_crs, is_ground_crs
+from survey_tools.core.transformation.ground_crs import (
+    already_scaled,
+    grid_beneath,
+    ground_crs,
+    is_ground_crs,
+)
 from survey_tools.core.transformation.moves import Moved, PointError
 from survey_tools.core.transformation.operations import PublishedGrid
 from survey_tools.core.transformation.regions import Region, choose_region, regions_holding
@@ -41,6 +46,7 @@ __all__ = [
     "SiteFit",
     "SiteGrid",
     "Transformed",
+    "already_scaled",
     "choose_region",
     "compare_scale",
     "fit_site_grid",

@@ -13,6 +13,7 @@ from typing import Any
 import numpy as np
 
 from survey_tools.core.errors import SurveyError
+from survey_tools.core.findings import Note, warning
 from survey_tools.core.geodesy import Grid
 from survey_tools.core.segments import Position
 from survey_tools.core.transformation.ground import GroundGrid
@@ -25,6 +26,14 @@ _PARALLELS, _MERIDIAN, _LAMBERT_TWO_PARALLELS = ("8823", "8824"), "8822", "9802"
 def is_ground_crs(grid: Grid) -> bool:
     """Tell whether a CRS was made by `ground_crs`. A .prj has underscores for blanks."""
     return bool(re.match(r"Ground[ _]coordinates", grid.name))
+
+
+def already_scaled(grid: Grid, given: float | None) -> Note:
+    """Say that ground coordinates take no CSF, with a warning if one was given."""
+    text = f"The CRS is '{grid.name}', so its distances are ground distances already."
+    if given in (None, 1):
+        return Note(text)
+    return warning(f"{text} The CSF given, {given:.8f}, is not applied again.")
 
 
 def ground_crs(ground: GroundGrid, grid: Grid) -> str | None:

@@ -25,7 +25,7 @@ from survey_tools.toolbox.base.parameters import (
     Text,
 )
 from survey_tools.toolbox.shared import precision
-from survey_tools.toolbox.shared.crs import CRS, use_crs_of
+from survey_tools.toolbox.shared.crs import CRS, csf_to_apply, use_crs_of
 
 if TYPE_CHECKING:
     from survey_tools.toolbox.base.job import Job
@@ -58,7 +58,7 @@ class _Tie:
         ).optional()
         self.parameters = (self.point, self._bearing, self._angle, self._distance)
 
-    def read(self, job: Job) -> core.adjustment.Tie:
+    def read(self, job: Job, csf: float) -> core.adjustment.Tie:
         point, distance = job[self.point], job[self._distance]
         require_same_crs(job.crs, point.crs, f"The {self.point.title.lower()}")
         mark = core.marks.Mark(
@@ -66,7 +66,7 @@ class _Tie:
         )
         if job.grid:
             job.compute(job.grid.check_marks, [mark])
-        plane = None if distance is None else distance * job[CSF]
+        plane = None if distance is None else distance * csf
         return core.adjustment.Tie(*mark.position, job[self._bearing], job[self._angle], plane)
 
 
@@ -145,7 +145,8 @@ class Intersection(SurveyAlgorithm):
     def perform(self, job: Job) -> None:
         points = job[FIRST.point], job[SECOND.point]
         use_crs_of(job, next((each for each in points if each.crs.isValid()), points[0]))
-        first, second = FIRST.read(job), SECOND.read(job)
+        csf = csf_to_apply(job, job[CSF]) or 1.0
+        first, second = FIRST.read(job, csf), SECOND.read(job, csf)
         side, name = core.adjustment.Side(job[SIDE]), job[NAME] or NAME.default
         errors = precision.read_precision(job)
 
@@ -155,7 +156,7 @@ class Intersection(SurveyAlgorithm):
 
         job.log(*found.notes, Note("Bearings and angles are between straight lines on the plane."))
         if first.distance or second.distance:
-            job.log(Note(f"Distances are multiplied by a combined scale factor of {job[CSF]:.8g}."))
+            job.log(Note(f"Distances are multiplied by a combined scale factor of {csf:.8g}."))
         job.say(f"{whereabouts(job.page(), found.point)} {other_solution(job.page(), found)}")
         job.write(OUTPUT, [found.point])
         job.write(LINES, found.lines)

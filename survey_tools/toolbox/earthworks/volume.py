@@ -25,7 +25,7 @@ from survey_tools.toolbox.earthworks.surfaces import (
     SurfaceInput,
     write_triangles,
 )
-from survey_tools.toolbox.shared.crs import CRS, use_crs_of
+from survey_tools.toolbox.shared.crs import CRS, csf_to_apply, use_crs_of
 
 if TYPE_CHECKING:
     from survey_tools.core.earthworks import Boundary, Surface
@@ -193,7 +193,7 @@ def _read_options(job: Job) -> core.earthworks.VolumeOptions:
     side = east or north
     return core.earthworks.VolumeOptions(
         grid=job.grid,
-        csf=job[CSF],
+        csf=csf_to_apply(job, job[CSF]),
         block_spacing=(side, north or side) if side else None,
         contour_interval=job[CONTOUR_INTERVAL],
         swell=job[SWELL] / 100,

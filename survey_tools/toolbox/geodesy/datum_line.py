@@ -28,6 +28,7 @@ from survey_tools.toolbox.geodesy.datum_evidence import (
     read_evidence,
     read_rules,
 )
+from survey_tools.toolbox.shared.crs import csf_to_apply
 from survey_tools.toolbox.shared.heights import HEIGHT_PARAMETERS, read_height_system
 from survey_tools.toolbox.shared.schedules import read_mark_records
 
@@ -128,7 +129,9 @@ class DatumLine(SurveyAlgorithm):
         names = core.geodesy.MarkNames(every_mark)
         ends = names.find(job[DATUM_FROM]), names.find(job[DATUM_TO])
         evidence = read_evidence(job, ends, read_mark_records(job, layer, every_mark), names)
-        scaling = replace(marks.read_scaling(job, heights), adopted_csf=job[ADOPTED_CSF])
+        scaling = replace(
+            marks.read_scaling(job, heights), adopted_csf=csf_to_apply(job, job[ADOPTED_CSF])
+        )
 
         datum = job.compute(
             core.geodesy.check_datum_line, grid, ends, evidence, scaling, read_rules(job)

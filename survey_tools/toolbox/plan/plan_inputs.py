@@ -29,7 +29,9 @@ MARKS = Source(
     "chooses the symbol: PM, SSM, TS, RM, GIP, PEG, STN and the like.",
     POINTS,
 ).optional()
-TITLE = Text("TITLE", "Title", "For the title block, and the layout's name.", "Plan of survey")
+TITLE = Text(
+    "TITLE", "Title", "For the title block, and the layout's name.", "Plan of survey"
+).optional()
 DATUM_FROM = Text(
     "DATUM_FROM", "Datum line from mark (X)", "The name of one of the marks."
 ).optional()

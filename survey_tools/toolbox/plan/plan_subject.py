@@ -73,7 +73,8 @@ def read_subject(job: Job) -> sheet.Subject:
         wording,
         Ruler(),
         sheet.TitleBlock(
-            job[inputs.TITLE] or inputs.TITLE.default, *(job[each] or "" for each in details)
+            job[inputs.TITLE] or inputs.TITLE.default or inputs.TITLE.default,
+            *(job[each] or "" for each in details),
         ),
         statements.meridian(job.grid),
         records,

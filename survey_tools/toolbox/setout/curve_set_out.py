@@ -14,7 +14,7 @@ from survey_tools.toolbox.base.job import Job
 from survey_tools.toolbox.base.outputs import REPORT, LayerOutput, ValueOutput
 from survey_tools.toolbox.base.parameters import ANGLE_FORMAT, Angle, Choice, Length, Point
 from survey_tools.toolbox.setout import pegging
-from survey_tools.toolbox.shared.crs import CRS, use_crs_of
+from survey_tools.toolbox.shared.crs import CRS, csf_to_apply, use_crs_of
 
 POINT = Point("POINT", "Known point", "Pick it on the map, or type it as easting, northing.")
 KNOWN_POINT = Choice(
@@ -113,7 +113,7 @@ class CurveSetOut(SurveyAlgorithm):
 
     def perform(self, job: Job) -> None:
         alignment = _read_curve(job)
-        settings, csf = pegging.read_peg_settings(job), job[CSF]
+        settings, csf = pegging.read_peg_settings(job), csf_to_apply(job, job[CSF])
 
         sheet = job.compute(core.setout.set_out_curve, alignment, settings, csf or 1.0)
 

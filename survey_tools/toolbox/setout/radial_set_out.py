@@ -28,7 +28,7 @@ from survey_tools.toolbox.base.parameters import (
     Text,
 )
 from survey_tools.toolbox.setout import pegging
-from survey_tools.toolbox.shared.crs import CRS, use_crs_of
+from survey_tools.toolbox.shared.crs import CRS, csf_to_apply, use_crs_of
 from survey_tools.toolbox.shared.field_book import CONTROL_FILE
 from survey_tools.toolbox.shared.heights import HEIGHT_PARAMETERS, read_height_system
 from survey_tools.toolbox.shared.marks import COLUMN_ORDER, MarkFields, read_listings, read_marks
@@ -136,7 +136,7 @@ class RadialSetOut(SurveyAlgorithm):
         grid = use_crs_of(job, layer if layer.crs.isValid() else job[CONTROL] or layer)
         points, control = read_marks(job, layer, INPUT_FIELDS), _read_control(job)
         set_up = _read_set_up(job, control, points)
-        scaling = grid, read_height_system(job), job[CSF], control
+        scaling = grid, read_height_system(job), csf_to_apply(job, job[CSF]), control
 
         result = job.compute(core.setout.set_out_radially, set_up, points, *scaling, job.progress)
 

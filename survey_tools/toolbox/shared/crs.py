@@ -6,11 +6,11 @@ from typing import TYPE_CHECKING, Protocol
 
 from qgis.core import QgsCoordinateReferenceSystem
 
+from survey_tools import core
 from survey_tools.toolbox.base.layers import require_same_crs
 from survey_tools.toolbox.base.parameters import Crs, PickedPoint
 
 if TYPE_CHECKING:
-    from survey_tools import core
     from survey_tools.toolbox.base.job import Job
 
 CRS = Crs(
@@ -48,3 +48,11 @@ def use_crs_of(job: Job, located: Placed | PickedPoint | None) -> core.geodesy.G
     grid = job.use_crs(chosen or located.crs, near)
     require_same_crs(job.crs, located.crs, what)
     return grid
+
+
+def csf_to_apply(job: Job, given: float | None) -> float | None:
+    """Return the CSF that was given, or 1 in a CRS of ground coordinates, which are scaled already."""
+    if job.grid is None or not core.transformation.is_ground_crs(job.grid):
+        return given
+    job.log(core.transformation.already_scaled(job.grid, given))
+    return 1.0
