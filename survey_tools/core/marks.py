@@ -111,7 +111,7 @@ def _merge(first: Mark | UnplacedMark, second: Mark | UnplacedMark) -> Mark | Un
         return other if one is None else one
 
     if isinstance(first, Mark) and isinstance(second, Mark):
-        apart = math.hypot(first.easting - second.easting, first.northing - second.northing)
+        apart = first.distance_to(second)
         if apart > SAME_POSITION:
             raise refuse(f"coordinates {apart:.3f} m apart")
     height = agreed("heights", first.height, second.height)

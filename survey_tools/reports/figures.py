@@ -9,6 +9,7 @@ from html import escape
 from itertools import product
 
 from survey_tools.core.segments import Position
+from survey_tools.core.units import unit_symbol
 from survey_tools.reports.palette import GREY, INK, NAVY, PALE_GREY, WHITE
 
 _Box = tuple[float, float, float, float]
@@ -136,14 +137,13 @@ class Figure:
 class Sketch(Figure):
     """A plan, north up, that fits `extent` and has a north point and a scale bar.
 
-    Positions are in metres; the bar counts in a unit `unit` metres long, named `unit_symbol`.
+    Positions are in metres; the bar counts in a unit `unit` metres long.
     """
 
     def __init__(
         self,
         extent: Sequence[Position],
         unit: float = 1.0,
-        unit_symbol: str = "m",
         height: int = 440,
     ) -> None:
         width, margin = 760, 48
@@ -157,7 +157,7 @@ class Sketch(Figure):
         self._shapes += [
             f'<rect x=".5" y=".5" width="{width - 1}" height="{fitted - 1:.0f}" fill="none" stroke="{PALE_GREY}"/>',
             f'<path d="M14 {fitted - 17:.1f}v5h{bar_pixels:.1f}v-5" fill="none" stroke="{INK}"/>',
-            _text(bar_pixels + 19, fitted - 11, f"{bar:g} {unit_symbol}", INK),
+            _text(bar_pixels + 19, fitted - 11, f"{bar:g} {unit_symbol(unit)}", INK),
             f'<path d="M{width - 24} 26l6 26l-6 -6l-6 6z" fill="{INK}"/>',
             _text(width - 24, 21, "N", INK, "middle"),
         ]

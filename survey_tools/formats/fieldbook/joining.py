@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import math
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from itertools import combinations, groupby
@@ -86,8 +85,7 @@ def _keyed_in(books: Sequence[FieldBook]) -> tuple[tuple[Mark, ...], list[Note]]
     for book in books:
         for mark in book.keyed_in:
             if first := marks.get(mark.name):
-                apart = math.hypot(mark.easting - first.easting, mark.northing - first.northing)
-                moved += [mark.name] if apart > SAME_POSITION else []
+                moved += [mark.name] if mark.distance_to(first) > SAME_POSITION else []
             elif mark.name not in sighted:
                 marks[mark.name] = mark
         sighted.update(name for each in book.pointings for name in (each.station, each.target))

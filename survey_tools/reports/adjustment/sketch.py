@@ -5,7 +5,6 @@ from __future__ import annotations
 from collections.abc import Sequence
 from typing import TYPE_CHECKING, Any
 
-from survey_tools.core.units import unit_symbol
 from survey_tools.reports.ellipses import drawn_ellipses, ellipses_caption
 from survey_tools.reports.figures import Sketch
 from survey_tools.reports.page import Page
@@ -41,7 +40,7 @@ def add_sketch(
     is_small = len(stations) <= _MOST_MARKED
     ellipses = drawn_ellipses(stations) if is_small else []
     extent = [*map(position, stations), *(at for each in ellipses for at in each.outline[::6])]
-    sketch = Sketch(extent, page.unit, unit_symbol(page.unit), 520)
+    sketch = Sketch(extent, page.unit, 520)
     for line in lines if len(lines) <= _MOST_LINES else ():
         if len(ends := placed(line[:2])) == 2:
             sketch.line(map(position, ends), GREY, 0.8 if is_small else 0.4)

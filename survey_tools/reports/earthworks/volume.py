@@ -8,7 +8,6 @@ from operator import itemgetter
 from typing import TYPE_CHECKING
 
 from survey_tools.core.findings import Note
-from survey_tools.core.units import unit_symbol
 from survey_tools.reports.earthworks.fields import METHOD_FIELDS, VOLUME_FIELDS
 from survey_tools.reports.fields import Field, Kind, pick
 from survey_tools.reports.figures import Sketch
@@ -94,7 +93,7 @@ def _detail(page: Page, volume: Volume) -> None:
 
 def _sketch(page: Page, volume: Volume) -> Sketch:
     west, south, east, north = volume.boundary.bounds
-    sketch = Sketch([(west, south), (east, north)], page.unit, unit_symbol(page.unit), 400)
+    sketch = Sketch([(west, south), (east, north)], page.unit, 400)
     blocks = volume.blocks
     step = math.ceil(max(blocks.areas.shape) / _CELLS_ACROSS)
     width, depth = (step * side for side in blocks.spacing)

@@ -8,7 +8,6 @@ from typing import TYPE_CHECKING
 from survey_tools.core.angles import components, format_angle, format_bearing
 from survey_tools.core.findings import Note
 from survey_tools.core.segments import Position
-from survey_tools.core.units import unit_symbol
 from survey_tools.reports.fields import format_number
 from survey_tools.reports.figures import Sketch
 from survey_tools.reports.geology.fields import DEPTH_FIELDS, INTERCEPT_FIELDS
@@ -83,7 +82,7 @@ def _sketch(page: Page, study: SeamStudy) -> Sketch:
     others = [depth.mark for depth in study.depths[:_MOST_DRAWN]]
     positions = [(each.easting, each.northing) for each in intercepts]
     other_positions = [(each.easting, each.northing) for each in others]
-    sketch = Sketch([*positions, *other_positions], page.unit, unit_symbol(page.unit), 380)
+    sketch = Sketch([*positions, *other_positions], page.unit, 380)
     reach = max(max(values) - min(values) for values in zip(*positions)) / 5
 
     def towards(bearing: float, distance: float) -> Position:

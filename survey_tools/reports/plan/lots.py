@@ -8,7 +8,6 @@ from dataclasses import replace
 from survey_tools import core
 from survey_tools.core.errors import counted
 from survey_tools.core.findings import Note, none_failed
-from survey_tools.core.units import unit_symbol
 from survey_tools.reports.fields import pick
 from survey_tools.reports.figures import Sketch
 from survey_tools.reports.page import Page
@@ -73,7 +72,7 @@ def sketch_of(parcels: Sequence[core.plan.Parcel], unit: float) -> Sketch:
         [core.plan.outlines.flattened(ring, 0.02) for ring in parcel.rings] for parcel in parcels
     ]
     extent = [position for rings in outlines for ring in rings for position in ring]
-    sketch = Sketch(extent, unit, unit_symbol(unit))
+    sketch = Sketch(extent, unit)
     for parcel, rings in zip(parcels, outlines):
         for ring in rings:
             sketch.line(ring, NAVY, 1.2, dashed=parcel.kind is core.plan.ParcelKind.EASEMENT)

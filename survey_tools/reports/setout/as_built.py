@@ -70,7 +70,7 @@ def fill(page: Page, notes: Sequence[Note], result: AsBuilt) -> None:
 def _plan(page: Page, result: AsBuilt, points: Sequence[AsBuiltPoint]) -> Sketch:
     outline = core.setout.offset_lines(result.alignment, [core.setout.CENTRE_LINE])[0].outline()
     positions = [point.mark.position for point in points]
-    sketch = parts.sketch_of(page, [*outline, *positions])
+    sketch = Sketch([*outline, *positions], page.unit)
     sketch.line(outline, NAVY, 1.2)
     for point, position in zip(points, positions):
         if point.passed is False:

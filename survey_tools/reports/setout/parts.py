@@ -2,11 +2,9 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable
 from typing import TYPE_CHECKING, Any
 
-from survey_tools.core.segments import Position
-from survey_tools.core.units import unit_symbol
 from survey_tools.reports.fields import Field, Fields, format_number, pick
 from survey_tools.reports.figures import Chart, Sketch
 from survey_tools.reports.page import Page
@@ -35,11 +33,6 @@ def chainage(page: Page, metres: float) -> str:
     return format_number(metres / page.unit)
 
 
-def sketch_of(page: Page, extent: Sequence[Position]) -> Sketch:
-    """Start a plan in the page's unit."""
-    return Sketch(extent, page.unit, unit_symbol(page.unit))
-
-
 def say_if_cut(page: Page, shown: int, count: int) -> None:
     """Say so if a sheet has room for only the first of the pegs."""
     if shown < count:
@@ -57,7 +50,7 @@ def plan(page: Page, pegging: Pegging) -> Sketch:
     keys = [peg for peg in pegging.key_pegs() if peg.code not in left_out]
     positions = [(peg.easting, peg.northing) for peg in keys]
     edges = [position for outline in others for position in outline]
-    sketch = sketch_of(page, [*centre_line, *edges, *positions])
+    sketch = Sketch([*centre_line, *edges, *positions], page.unit)
     for curve in pegging.curves:
         if curve.ip:
             sketch.line([curve.start, curve.ip, curve.end], GREY, 1, dashed=True)

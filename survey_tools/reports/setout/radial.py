@@ -65,7 +65,7 @@ def _plan(page: Page, result: RadialSetOut) -> Sketch:
     marks = [station, *([result.backsight.mark] if result.backsight else [])]
     control = [mark.position for mark in marks]
     positions = [ray.mark.position for ray in rays]
-    sketch = parts.sketch_of(page, [*control, *positions])
+    sketch = Sketch([*control, *positions], page.unit)
     for position in positions:
         sketch.line([control[0], position], PALE_GREY, 0.7)
     sketch.line(control, ORANGE, 1.5, dashed=True)

@@ -8,7 +8,6 @@ from typing import TYPE_CHECKING, NamedTuple
 from survey_tools.core.angles import format_angle
 from survey_tools.core.errors import counted, listed
 from survey_tools.core.findings import Note
-from survey_tools.core.units import unit_symbol
 from survey_tools.reports.fields import POINT_FIELDS, Field, Kind, format_number, pick, within
 from survey_tools.reports.figures import Sketch
 from survey_tools.reports.page import Page
@@ -110,9 +109,7 @@ def _turn(rotation: float) -> str:
 
 
 def _sketch(page: Page, vectors: Sequence[Vector]) -> Sketch:
-    sketch = Sketch(
-        [end for each in vectors for end in each.ends], page.unit, unit_symbol(page.unit)
-    )
+    sketch = Sketch([end for each in vectors for end in each.ends], page.unit)
     for vector in sorted(vectors, key=lambda each: -each.residual.length):
         residual = vector.residual
         colour = RED if residual.suspect else NAVY if residual.used else GREY

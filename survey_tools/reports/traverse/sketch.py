@@ -4,7 +4,6 @@ from __future__ import annotations
 
 from typing import TYPE_CHECKING
 
-from survey_tools.core.units import unit_symbol
 from survey_tools.reports.ellipses import drawn_ellipses, ellipses_caption
 from survey_tools.reports.figures import Sketch
 from survey_tools.reports.page import Page
@@ -24,7 +23,7 @@ def add_sketch(page: Page, traverse: Traverse) -> None:
     positions = {station.name: station.position for station in traverse.stations}
     extent = [*positions.values(), *((shot.easting, shot.northing) for shot in shots)]
     extent += [position for each in ellipses for position in each.outline[::6]]
-    sketch = Sketch(extent, page.unit, unit_symbol(page.unit))
+    sketch = Sketch(extent, page.unit)
     for each in ellipses[:_MOST_DRAWN]:
         sketch.area(each.outline, TEAL, 0.25)
     for shot in shots:

@@ -6,7 +6,7 @@ from collections.abc import Sequence
 from dataclasses import replace
 from typing import Any
 
-from survey_tools import core, formats
+from survey_tools import core
 from survey_tools.core.errors import SurveyError, located
 from survey_tools.reports.palette import GREY
 from survey_tools.reports.setout import radial as report
@@ -29,9 +29,9 @@ from survey_tools.toolbox.base.parameters import (
 )
 from survey_tools.toolbox.setout import pegging
 from survey_tools.toolbox.shared.crs import CRS, csf_to_apply, use_crs_of
-from survey_tools.toolbox.shared.field_book import CONTROL_FILE
+from survey_tools.toolbox.shared.field_book import CONTROL_FILE, read_known_marks
 from survey_tools.toolbox.shared.heights import HEIGHT_PARAMETERS, read_height_system
-from survey_tools.toolbox.shared.marks import COLUMN_ORDER, MarkFields, read_listings, read_marks
+from survey_tools.toolbox.shared.marks import COLUMN_ORDER, MarkFields, read_marks
 from survey_tools.toolbox.shared.reduction import REFRACTION
 
 INPUT = Source(
@@ -134,28 +134,17 @@ class RadialSetOut(SurveyAlgorithm):
     def perform(self, job: Job) -> None:
         layer = job[INPUT]
         grid = use_crs_of(job, layer if layer.crs.isValid() else job[CONTROL] or layer)
-        points, control = read_marks(job, layer, INPUT_FIELDS), _read_control(job)
+        points, control = read_marks(job, layer, INPUT_FIELDS), read_known_marks(job, job[CONTROL])
         set_up = _read_set_up(job, control, points)
         scaling = grid, read_height_system(job), csf_to_apply(job, job[CSF]), control
 
         result = job.compute(core.setout.set_out_radially, set_up, points, *scaling, job.progress)
 
         job.say(f"{report.headline(result)}.")
-        job.log(*(control.notes if control else ()), *result.notes)
+        job.log(*result.notes)
         job.write(OUTPUT, result.rays, layer)
         job.write(RAYS, [ray for ray in (result.backsight, *result.rays) if ray])
         job.report(layer.name, report.fill, result)
-
-
-def _read_control(job: Job) -> core.marks.Control | None:
-    layer, path = job[CONTROL], job[CONTROL_FILE]
-    if layer and path:
-        raise SurveyError("Give a control layer or a control file, not both.")
-    if layer:
-        return core.marks.Control.of(read_listings(job, layer))
-    if not path:
-        return None
-    return job.compute(formats.marks.read_control, path, job.grid, job[COLUMN_ORDER])
 
 
 def _read_set_up(

@@ -173,14 +173,21 @@ def read_field_book_files(
 
 def read_control(job: Job) -> Control | None:
     """Set the job's CRS and read its control, or None if none was given."""
-    layer, path = job[CONTROL], job[CONTROL_FILE]
+    use_crs_of(job, job[CONTROL])
+    return read_known_marks(job, job[CONTROL], CONTROL_FIELDS)
+
+
+def read_known_marks(
+    job: Job, layer: Layer | None, fields: MarkFields | None = None
+) -> Control | None:
+    """Read control from a layer, or else from `CONTROL_FILE`. Call `job.use_crs` first."""
+    path = job[CONTROL_FILE]
     if layer and path:
         raise SurveyError("Give a control layer or a control file, not both.")
-    grid = use_crs_of(job, layer)
     if layer:
-        return core.marks.Control.of(read_listings(job, layer, CONTROL_FIELDS))
+        return core.marks.Control.of(read_listings(job, layer, fields))
     if not path:
         return None
-    control = job.compute(formats.marks.read_control, path, grid, job[COLUMN_ORDER])
+    control = job.compute(formats.marks.read_control, path, job.grid, job[COLUMN_ORDER])
     job.log(*control.notes)
     return control
