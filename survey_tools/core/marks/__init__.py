@@ -12,7 +12,7 @@ from survey_tools.core.marks.control import (
     looks_like_a_map_grid,
     verdict_of_solution,
 )
-from survey_tools.core.marks.names import MarkNames, match_names, spelled_as
+from survey_tools.core.marks.names import MarkNames, loosely, match_names, spelled_as
 
 __all__ = [
     "NULL_HEIGHTS",
@@ -25,6 +25,7 @@ __all__ = [
     "Solution",
     "UnplacedMark",
     "looks_like_a_map_grid",
+    "loosely",
     "match_names",
     "spelled_as",
     "verdict_of_solution",

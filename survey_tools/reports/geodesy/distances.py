@@ -8,27 +8,19 @@ from typing import TYPE_CHECKING
 from survey_tools.core.errors import counted
 from survey_tools.core.findings import Note
 from survey_tools.reports.fields import pick
-from survey_tools.reports.geodesy.fields import DISTANCE_FIELDS
+from survey_tools.reports.geodesy.fields import DISTANCE_FIELDS, DISTANCE_KINDS
 from survey_tools.reports.page import Page
 
 if TYPE_CHECKING:
     from survey_tools.core.geodesy import ReducedDistance
 
-KIND_NAMES = (
-    "Slope, from instrument to target",
-    "Slope, from mark to mark",
-    "Ground",
-    "Sea level",
-    "Ellipsoid",
-    "Grid",
-)
 _ENDS = ("from_name", "to_name")
 
 
 def fill(page: Page, notes: Sequence[Note], reduced: Sequence[ReducedDistance], kind: int) -> None:
     """Write the report."""
     rows = [each for each in reduced if each.given.distance]
-    page.verdict(None, counted(len(rows), "distance"), f"Given as: {KIND_NAMES[kind].lower()}.")
+    page.verdict(None, counted(len(rows), "distance"), f"Given as: {DISTANCE_KINDS[kind].lower()}.")
     page.warnings(notes)
     if any(not each.given.corrections.changes_nothing for each in rows):
         page.heading("EDM corrections")

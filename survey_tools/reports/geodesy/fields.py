@@ -185,3 +185,13 @@ DISTANCE_FIELDS: Fields = (
     *pick(LINE_FIELDS, "line_scale_factor", "csf"),
     Field("earth_radius", "Earth's radius", Kind.LENGTH, "radius", 0),
 )
+
+
+DISTANCE_KINDS = (
+    "Slope, from instrument to target",
+    "Slope, from mark to mark",
+    "Ground",
+    "Sea level",
+    "Ellipsoid",
+    "Grid",
+)

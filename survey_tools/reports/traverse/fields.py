@@ -16,6 +16,8 @@ from survey_tools.reports.fields import (
     within,
 )
 
+METHOD_NAMES = ("Bowditch", "Transit", "Unadjusted", "Least squares")
+
 _SUSPECT = Field("suspect", "Suspect", Kind.FLAG)
 _PLANE_BEARING = Field("plane_bearing_deg", "Plane bearing", Kind.BEARING, "plane_bearing")
 

@@ -9,11 +9,10 @@ from survey_tools.core.errors import counted, listed
 from survey_tools.core.findings import Verdict
 from survey_tools.reports.fields import format_number
 from survey_tools.reports.page import Page
+from survey_tools.reports.traverse.fields import METHOD_NAMES
 
 if TYPE_CHECKING:
     from survey_tools.core.traverse import Traverse
-
-METHOD_NAMES = ("Bowditch", "Transit", "Unadjusted", "Least squares")
 
 
 def headline(traverse: Traverse) -> str:

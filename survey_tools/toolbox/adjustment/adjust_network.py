@@ -12,8 +12,8 @@ from survey_tools.core.findings import Note, Verdict
 from survey_tools.core.memory import collector_paused
 from survey_tools.core.progress import stage
 from survey_tools.core.units import MILLIMETRE
+from survey_tools.reports.adjustment import network as report
 from survey_tools.reports.adjustment.fields import OBSERVED_LINE_FIELDS
-from survey_tools.reports.adjustment.network import fill_report, placed
 from survey_tools.reports.palette import GREY
 from survey_tools.toolbox.adjustment import parameters
 from survey_tools.toolbox.adjustment.outputs import (
@@ -191,8 +191,8 @@ class AdjustNetworkAlgorithm(SurveyAlgorithm):
         write_outcome(job, adjustment)
         job.write(STATIONS, adjustment.stations, carried_by_stations(job, adjustment.stations))
         job.write(LINES, adjustment.lines)
-        precision.write_ellipses(job, placed(adjustment.stations))
-        job.report(adjustment.name, fill_report, adjustment)
+        precision.write_ellipses(job, report.placed(adjustment.stations))
+        job.report(adjustment.name, report.fill_report, adjustment)
 
 
 def _read_gama(job: Job, path: str) -> tuple[core.adjustment.Network, core.adjustment.TestOptions]:

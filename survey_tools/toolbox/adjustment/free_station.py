@@ -5,7 +5,7 @@ from __future__ import annotations
 from survey_tools import core, formats
 from survey_tools.core.errors import SurveyError
 from survey_tools.reports.adjustment import fields
-from survey_tools.reports.adjustment.fixes import fill_free_stations, whereabouts
+from survey_tools.reports.adjustment import fixes as report
 from survey_tools.reports.fields import Kind
 from survey_tools.reports.palette import GREY
 from survey_tools.toolbox.adjustment import parameters
@@ -106,12 +106,12 @@ class FreeStationAlgorithm(SurveyAlgorithm):
         write_outcome(job, fixed.adjustment)
         stations = [each.station for each in fixed.stations]
         for station in stations:
-            job.say(whereabouts(job.page(), station))
+            job.say(report.whereabouts(job.page(), station))
         rows = [*stations, *fixed.marks]
         job.write(STATIONS, rows, carried_by_stations(job, rows))
         job.write(SIDE_SHOTS, fixed.side_shots)
         precision.write_ellipses(job, [*stations, *fixed.marks])
-        job.report(book.name, fill_free_stations, fixed)
+        job.report(book.name, report.fill_free_stations, fixed)
         for output, value in zip((EASTING, NORTHING, STATION_HEIGHT), stations[0][1:4]):
             job.set(output, value)
         job.set(ORIENTATION, fixed.stations[0].orientation)

@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING
 from survey_tools import core
 from survey_tools.core.findings import Note
 from survey_tools.reports.adjustment import fields
-from survey_tools.reports.adjustment.fixes import fill_intersection, other_solution, whereabouts
+from survey_tools.reports.adjustment import fixes as report
 from survey_tools.reports.fields import Kind
 from survey_tools.toolbox.adjustment.outputs import line_between, station_point
 from survey_tools.toolbox.base import shapes, styles
@@ -154,9 +154,11 @@ class IntersectionAlgorithm(SurveyAlgorithm):
         job.log(*found.notes, Note("Bearings and angles are between straight lines on the plane."))
         if first.distance or second.distance:
             job.log(Note(f"Distances are multiplied by a combined scale factor of {csf:.8g}."))
-        job.say(f"{whereabouts(job.page(), found.point)} {other_solution(job.page(), found)}")
+        job.say(
+            f"{report.whereabouts(job.page(), found.point)} {report.other_solution(job.page(), found)}"
+        )
         job.write(OUTPUT, [found.point])
         job.write(LINES, found.lines)
-        job.report(found.point.name, fill_intersection, found)
+        job.report(found.point.name, report.fill_intersection, found)
         job.set(EASTING, found.point.easting)
         job.set(NORTHING, found.point.northing)

@@ -17,7 +17,6 @@ from qgis.core import (
 from survey_tools import core
 from survey_tools.core.errors import CancelledError
 from survey_tools.core.findings import Note, failed_input_warning
-from survey_tools.core.marks.names import loosely
 from survey_tools.core.units import MESSAGE_UNIT
 
 if TYPE_CHECKING:
@@ -124,8 +123,10 @@ class Run:
 
     def rests_only_on(self, names: Collection[str]) -> None:
         """Say which of the given points the result uses. Another that failed does not fail it."""
-        used = set(map(loosely, names))
-        self.failed_inputs = [name for name in self.failed_inputs if loosely(name) in used]
+        used = set(map(core.marks.loosely, names))
+        self.failed_inputs = [
+            name for name in self.failed_inputs if core.marks.loosely(name) in used
+        ]
 
     def stop_if_cancelled(self) -> None:
         """Raise `CancelledError` if the user has cancelled."""

@@ -18,7 +18,7 @@ from qgis.core import (
     QgsWkbTypes,
 )
 
-from survey_tools.core.geometry.segments import Segment
+from survey_tools import core
 
 POINT = QgsWkbTypes.Type.Point
 POINT_Z = QgsWkbTypes.Type.PointZ
@@ -49,7 +49,7 @@ def polygon(positions: Iterable[tuple[float, float]]) -> QgsPolygon:
     return shape
 
 
-def curve(segments: Iterable[Segment]) -> QgsCompoundCurve:
+def curve(segments: Iterable[core.geometry.Segment]) -> QgsCompoundCurve:
     """Make a `CURVE` of segments that run end to end."""
     shape = QgsCompoundCurve()
     for segment in segments:
@@ -61,7 +61,7 @@ def curve(segments: Iterable[Segment]) -> QgsCompoundCurve:
     return shape
 
 
-def curve_polygon(rings: Sequence[Iterable[Segment]]) -> QgsCurvePolygon:
+def curve_polygon(rings: Sequence[Iterable[core.geometry.Segment]]) -> QgsCurvePolygon:
     """Make a `CURVE_POLYGON` of closed rings, the outer one first."""
     shape = QgsCurvePolygon()
     shape.setExteriorRing(curve(rings[0]))
@@ -70,7 +70,7 @@ def curve_polygon(rings: Sequence[Iterable[Segment]]) -> QgsCurvePolygon:
     return shape
 
 
-def parts_of(geometry: QgsGeometry, unit: float) -> list[list[list[Segment]]]:
+def parts_of(geometry: QgsGeometry, unit: float) -> list[list[list[core.geometry.Segment]]]:
     """Return each part of a line or polygon as its rings, and each ring as its segments.
 
     A line is a part with one ring. A repeated vertex makes no segment, and a point no part.
@@ -86,7 +86,7 @@ def parts_of(geometry: QgsGeometry, unit: float) -> list[list[list[Segment]]]:
     return parts
 
 
-def _segments(ring: QgsCurve, unit: float) -> Iterator[Segment]:
+def _segments(ring: QgsCurve, unit: float) -> Iterator[core.geometry.Segment]:
     if isinstance(ring, QgsCompoundCurve):
         for index in range(ring.nCurves()):
             yield from _segments(ring.curveAt(index), unit)
@@ -98,6 +98,6 @@ def _segments(ring: QgsCurve, unit: float) -> Iterator[Segment]:
     for first in range(0, len(points) - step, step):
         last = first + step
         through = positions[first + 1] if step == 2 else None
-        yield from Segment.between(
+        yield from core.geometry.Segment.between(
             positions[first], positions[last], through, heights[first], heights[last]
         )

@@ -10,7 +10,6 @@ from qgis.core import QgsFeature, QgsMultiSurface, QgsWkbTypes
 from survey_tools import core, formats
 from survey_tools.core.errors import SurveyError, located
 from survey_tools.core.findings import Verdict
-from survey_tools.core.marks.names import loosely
 from survey_tools.core.units import MILLIMETRE
 from survey_tools.reports.boundaries import design as report
 from survey_tools.reports.boundaries.fields import DESIGNED_CORNER_FIELDS, DESIGNED_LOT_FIELDS
@@ -116,7 +115,7 @@ def read_lot_names(
     job: Job, parameter: Parameter[str | None], land: core.boundaries.Land
 ) -> list[str]:
     """Read the typed numbers of some of the lots."""
-    known = {loosely(lot.parcel.name) for lot in land.lots}
+    known = {core.marks.loosely(lot.parcel.name) for lot in land.lots}
     return formats.boundaries.parse_names(job[parameter] or "", known)
 
 

@@ -6,7 +6,6 @@ from pathlib import Path
 
 from survey_tools import core, formats
 from survey_tools.core.errors import SurveyError, listed, located
-from survey_tools.core.marks.names import loosely
 from survey_tools.core.units import MILLIMETRE
 from survey_tools.reports.boundaries import reestablishment as report
 from survey_tools.reports.boundaries.fields import (
@@ -251,7 +250,7 @@ def _read_plan(job: Job) -> tuple[str, list[core.boundaries.OriginalLine]]:
 
 
 def _read_adoption(job: Job, lines: list[core.boundaries.OriginalLine]) -> core.boundaries.Adoption:
-    known = {loosely(name) for line in lines for name in (line.from_name, line.to_name)}
+    known = {core.marks.loosely(name) for line in lines for name in (line.from_name, line.to_name)}
     if job[SHARE]:
         job.required(FRONTAGE, "It says where the excess or shortage is to be shared.")
     with located(FRONTAGE.title):

@@ -11,7 +11,6 @@ from qgis.core import QgsExpressionContext, QgsGeometry
 
 from survey_tools import core
 from survey_tools.core.errors import SurveyError
-from survey_tools.core.geometry.segments import Position
 from survey_tools.toolbox.expressions.function import Argument, Function, number
 
 # Labels are drawn on Qt's pooled threads, where pyproj crashes QGIS; see `Job.compute`.
@@ -35,7 +34,7 @@ def _ground_distance(
 ) -> float | None:
     """Return the horizontal length of a line on the ground, in the CRS's unit."""
 
-    def measure(grid: core.geodesy.Grid | None, ends: list[Position]) -> float | None:
+    def measure(grid: core.geodesy.Grid | None, ends: list[core.geometry.Position]) -> float | None:
         distance = _joined(grid, ends, _above_ellipsoid(grid, height, n_value)).ground_distance
         return distance and distance / _unit(grid)
 
@@ -47,7 +46,7 @@ def _csf(
 ) -> float | None:
     """Return the combined scale factor, grid over ground, at a point or along a line."""
 
-    def measure(grid: core.geodesy.Grid | None, ends: list[Position]) -> float | None:
+    def measure(grid: core.geodesy.Grid | None, ends: list[core.geometry.Position]) -> float | None:
         above = _above_ellipsoid(grid, height, n_value)
         if grid is None or len(ends) == 2:
             return _joined(grid, ends, above).csf
@@ -57,7 +56,7 @@ def _csf(
 
 
 def _on_grid(
-    measure: Callable[[core.geodesy.Grid | None, list[Position]], float | None],
+    measure: Callable[[core.geodesy.Grid | None, list[core.geometry.Position]], float | None],
     context: QgsExpressionContext | None,
     crs: Any,
     geometry: Any,
@@ -115,7 +114,7 @@ def _above_ellipsoid(grid: core.geodesy.Grid | None, height: Any, n_value: Any) 
 
 
 def _joined(
-    grid: core.geodesy.Grid | None, ends: list[Position], height: float = 0.0
+    grid: core.geodesy.Grid | None, ends: list[core.geometry.Position], height: float = 0.0
 ) -> core.geodesy.Line:
     return core.geodesy.join_lines(grid, ends[0], ends[-1], height).each()[0]
 

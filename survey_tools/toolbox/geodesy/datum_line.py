@@ -8,6 +8,7 @@ from survey_tools import core
 from survey_tools.core.angles import format_bearing
 from survey_tools.reports.fields import Kind
 from survey_tools.reports.geodesy import datum_line as report
+from survey_tools.reports.geodesy import schedules
 from survey_tools.reports.geodesy.fields import (
     COMPARISON_FIELDS,
     JOIN_FIELDS,
@@ -15,7 +16,6 @@ from survey_tools.reports.geodesy.fields import (
     Labelled,
     LabelRounding,
 )
-from survey_tools.reports.geodesy.schedules import validation_rows
 from survey_tools.reports.palette import GREEN, ORANGE, RED
 from survey_tools.toolbox.base import shapes, styles
 from survey_tools.toolbox.base.algorithm import Group, SurveyAlgorithm
@@ -153,6 +153,6 @@ class DatumLineAlgorithm(SurveyAlgorithm):
         job.set(GROUND_DISTANCE, line.ground_distance)
         job.set(DATUM_CSF, line.csf)
         job.write(OUTPUT, [Labelled(datum.join, LabelRounding(unit=job.unit))])
-        job.write(SCHEDULE, validation_rows(datum.join, datum.comparisons, datum.records))
+        job.write(SCHEDULE, schedules.validation_rows(datum.join, datum.comparisons, datum.records))
         job.write(COMPARISONS, report.comparison_rows(datum))
         job.report(layer.name, report.fill, datum)

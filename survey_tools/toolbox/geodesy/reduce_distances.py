@@ -5,7 +5,7 @@ from __future__ import annotations
 from survey_tools import core, formats
 from survey_tools.core.errors import counted
 from survey_tools.reports.geodesy import distances as report
-from survey_tools.reports.geodesy.fields import DISTANCE_FIELDS
+from survey_tools.reports.geodesy.fields import DISTANCE_FIELDS, DISTANCE_KINDS
 from survey_tools.toolbox.base import styles
 from survey_tools.toolbox.base.algorithm import Group, SurveyAlgorithm
 from survey_tools.toolbox.base.job import Job
@@ -44,7 +44,7 @@ DISTANCE_TYPE = Choice(
     "The distances are",
     "The kind of distance in your table. All the other kinds are computed from it, so "
     "grid distances give the slope distances to set out.",
-    report.KIND_NAMES,
+    DISTANCE_KINDS,
 )
 MARKS = Source(
     "MARKS",

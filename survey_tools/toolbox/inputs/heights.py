@@ -9,7 +9,6 @@ from qgis.core import QgsApplication, QgsProcessingParameterDefinition, QgsProjU
 
 from survey_tools import core, formats
 from survey_tools.core.findings import Note
-from survey_tools.core.marks import HeightType
 from survey_tools.toolbox.base.layers import plain_value
 from survey_tools.toolbox.base.parameters import Choice, File, Length, Number, Parameter
 
@@ -28,10 +27,10 @@ class HeightTypeChoice(Choice):
 
     def read(self, run: Run) -> Any:
         is_given = plain_value(run.parameters.get(self.key)) not in (None, "")
-        return (*HeightType, None)[super().read(run)] if is_given else None
+        return (*core.marks.HeightType, None)[super().read(run)] if is_given else None
 
 
-HEIGHT_TYPE: Parameter[HeightType | None] = HeightTypeChoice(
+HEIGHT_TYPE: Parameter[core.marks.HeightType | None] = HeightTypeChoice(
     "HEIGHT_TYPE",
     "Heights are",
     "AHD heights are above the geoid, and need N to reach the ellipsoid. GNSS gives ellipsoidal "
@@ -82,14 +81,14 @@ def read_height_system(
     if geoid and not datum:
         job.log(Note(f"A local plane has no latitudes, so {geoid.file_name} is not used."))
         geoid = None
-    is_ellipsoidal = read_height_type(job) is HeightType.ELLIPSOIDAL
+    is_ellipsoidal = read_height_type(job) is core.marks.HeightType.ELLIPSOIDAL
     return core.geodesy.HeightSystem(is_ellipsoidal, geoid, n_value, job[MINE_OFFSET] or 0.0)
 
 
-def read_height_type(job: Job) -> HeightType:
+def read_height_type(job: Job) -> core.marks.HeightType:
     """Read `HEIGHT_TYPE`, or else go by the inputs so far, and warn of those that disagree."""
     marks = job.marks_read or [
-        core.marks.UnplacedMark(name, height_type=HeightType.of(text))
+        core.marks.UnplacedMark(name, height_type=core.marks.HeightType.of(text))
         for layer in filter(None, job.opened.values())
         for name, text in layer.texts_of("height_type")
     ]

@@ -8,7 +8,6 @@ from survey_tools import core, formats
 from survey_tools.core.angles import format_angle
 from survey_tools.core.errors import SurveyError
 from survey_tools.core.findings import Note, Verdict
-from survey_tools.core.geometry.segments import Position
 from survey_tools.reports.fields import HEIGHT_TYPE_FIELD, POINT_FIELDS, VERDICT_FIELD, Kind
 from survey_tools.reports.plan import plotted as report
 from survey_tools.reports.plan.fields import COURSE_FIELDS, PLOTTED_LOT_FIELDS, PlottedRow
@@ -177,7 +176,7 @@ class LotFromBearingsAlgorithm(SurveyAlgorithm):
         job.report(f"Lot {job[NAME]}", report.fill, lot)
 
 
-def _read_start(job: Job, stated: Position | None) -> Position:
+def _read_start(job: Job, stated: core.geometry.Position | None) -> core.geometry.Position:
     point = job[START_POINT]
     if stated and not point:
         job.log(Note("The lot starts at the traverse's own start point (SP)."))
@@ -187,7 +186,7 @@ def _read_start(job: Job, stated: Position | None) -> Position:
     return (point.easting, point.northing) if point else (0.0, 0.0)
 
 
-def _read_courses(job: Job) -> tuple[Sequence[core.plan.Course], Position | None]:
+def _read_courses(job: Job) -> tuple[Sequence[core.plan.Course], core.geometry.Position | None]:
     """Return the courses, and any starting corner that comes with them."""
     text, given = job[LINES], LayerOrFile("the bearings and distances", LINES_TABLE, LINES_FILE)
     if sum(each.is_given(job) for each in (LINES, LINES_FILE, LINES_TABLE)) != 1:

@@ -18,8 +18,8 @@ from survey_tools.core.errors import listed
 from survey_tools.core.units import MILLIMETRE
 from survey_tools.reports.fields import Field, Kind, within
 from survey_tools.reports.palette import GREY, INK, ORANGE, RED
+from survey_tools.reports.transformation import report
 from survey_tools.reports.transformation.fields import RESIDUAL_FIELDS
-from survey_tools.reports.transformation.report import fill_fit_report, vectors_of
 from survey_tools.toolbox.base import shapes, styles
 from survey_tools.toolbox.base.algorithm import Group, SurveyAlgorithm
 from survey_tools.toolbox.base.job import Job
@@ -228,7 +228,7 @@ class FitSiteGridAlgorithm(SurveyAlgorithm):
         else:
             fit = job.compute(fitting)
         comparison = job.compute(core.transformation.compare_scale, fit, *scaling)
-        vectors = vectors_of(fit, job[EXAGGERATION])
+        vectors = report.vectors_of(fit, job[EXAGGERATION])
 
         job.log(*fit.notes, *comparison.notes)
         job.judge(fit.checks)
@@ -242,6 +242,10 @@ class FitSiteGridAlgorithm(SurveyAlgorithm):
         job.use_crs(crs_of(fit.grid.target), fit.grid.target.origin)
         start = f"{source.marks.name} · {source.grid.title if source.grid else 'Local plane'}"
         job.report(
-            f"From {start}. To {target.marks.name}", fill_fit_report, fit, comparison, vectors
+            f"From {start}. To {target.marks.name}",
+            report.fill_fit_report,
+            fit,
+            comparison,
+            vectors,
         )
         job.save(SITE_GRID, formats.transformation.site_grid_text(fit.grid))

@@ -5,12 +5,11 @@ from __future__ import annotations
 from collections.abc import Callable
 from typing import TYPE_CHECKING
 
+from survey_tools import core
 from survey_tools.core.errors import SurveyError
 from survey_tools.core.findings import warnings_first
-from survey_tools.core.marks import Control
 from survey_tools.reports.palette import GREY, NAVY, ORANGE, RED
-from survey_tools.reports.traverse import fields, summary
-from survey_tools.reports.traverse.report import fill_report
+from survey_tools.reports.traverse import fields, report, summary
 from survey_tools.toolbox.base import shapes, styles
 from survey_tools.toolbox.base.outputs import LayerOutput
 from survey_tools.toolbox.inputs.field_book import carried_by_control
@@ -80,7 +79,9 @@ def computed(
         raise
 
 
-def write_outcome(job: Job, book: FieldBook, control: Control | None, traverse: Traverse) -> None:
+def write_outcome(
+    job: Job, book: FieldBook, control: core.marks.Control | None, traverse: Traverse
+) -> None:
     """Write the log, the verdict, the stations, the measured lines and the report."""
     job.log(*warnings_first((*traverse.notes, *book.notes)))
     job.say(summary.description(traverse))
@@ -92,4 +93,4 @@ def write_outcome(job: Job, book: FieldBook, control: Control | None, traverse: 
     job.rests_only_on(names)
     job.write(STATIONS, traverse.stations, *carried_by_control(job, control, names))
     job.write(MEASURED_LINES, (*traverse.legs, *traverse.ties))
-    job.report(book.name, fill_report, traverse)
+    job.report(book.name, report.fill_report, traverse)

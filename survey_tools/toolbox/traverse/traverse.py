@@ -9,8 +9,7 @@ from survey_tools.core.findings import none_failed
 from survey_tools.core.memory import collector_paused
 from survey_tools.reports.fields import Kind
 from survey_tools.reports.palette import RED
-from survey_tools.reports.traverse.fields import LEG_FIELDS
-from survey_tools.reports.traverse.summary import METHOD_NAMES
+from survey_tools.reports.traverse.fields import LEG_FIELDS, METHOD_NAMES
 from survey_tools.toolbox.base import shapes, styles
 from survey_tools.toolbox.base.algorithm import Group, SurveyAlgorithm
 from survey_tools.toolbox.base.job import Job
