@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import re
 from contextvars import copy_context
 from pathlib import Path
 from typing import Any
@@ -12,8 +13,11 @@ from qgis.core import (
     QgsProcessingException,
     QgsProcessingFeedback,
     QgsProcessingModelAlgorithm,
+    QgsProcessingParameters,
+    QgsXmlUtils,
 )
 from qgis.PyQt.QtGui import QIcon
+from qgis.PyQt.QtXml import QDomDocument
 
 from survey_tools.toolbox.base.algorithm import MODEL_STEPS, ModelSteps, dialog_of
 from survey_tools.toolbox.base.endings import Ending, Status, announce, ending_of_steps
@@ -21,6 +25,8 @@ from survey_tools.toolbox.base.icons import icon_path
 from survey_tools.toolbox.base.manual import manual_url
 
 MODEL_FILES = sorted((Path(__file__).parents[1] / "models").glob("*.model3"))
+# Known by their depth in the file, so that they need not be parsed.
+_STEPS_AND_BOXES = re.compile(r'\n  <Option [^>]*"(?:children|parameters)".*(?:\n   .*)*\n.*')
 
 
 class ShippedModel(QgsProcessingModelAlgorithm):
@@ -30,7 +36,10 @@ class ShippedModel(QgsProcessingModelAlgorithm):
         super().__init__()
         self._path, self._key = path, path.stem
         self._steps = ModelSteps()
-        self.fromFile(str(path))
+        self._read()
+
+    def _read(self) -> None:
+        self.fromFile(str(self._path))
 
     def name(self) -> str:
         return self._key
@@ -82,3 +91,30 @@ class ShippedModel(QgsProcessingModelAlgorithm):
             written.dress(context, carried=earlier)
         announce(ending_of_steps(self.displayName(), self._steps.endings), feedback)
         return {}
+
+
+class ListedModel(ShippedModel):
+    """A model as the toolbox lists it, without its steps. QGIS runs a copy, which has them.
+
+    To find the tool of every step would take a third of the plugin's start.
+    """
+
+    def _read(self) -> None:
+        document = QDomDocument()
+        document.setContent(_STEPS_AND_BOXES.sub("", self._path.read_text(encoding="utf-8")))
+        saved = QgsXmlUtils.readVariant(document.documentElement())
+        self.loadVariant(saved)
+        # QGIS takes the outputs from the steps, but the file lists them too.
+        for key, definition in saved["parameterDefinitions"].items():
+            if self.parameterDefinition(key) is None:
+                self.addParameter(QgsProcessingParameters.parameterFromVariantMap(definition))
+
+    def prepareAlgorithm(
+        self,
+        parameters: dict[str, Any],
+        context: QgsProcessingContext,
+        feedback: QgsProcessingFeedback,
+    ) -> bool:
+        # For a program that prepares this one, and makes no copy.
+        super()._read()
+        return True

@@ -28,7 +28,6 @@ class SurveyToolsPlugin:
         if self._provider is None:
             self._provider = SurveyToolsProvider()
             QgsApplication.processingRegistry().addProvider(self._provider)
-            self._provider.refreshAlgorithms()
             for function in FUNCTIONS:
                 QgsExpression.registerFunction(function)
 

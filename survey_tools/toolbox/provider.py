@@ -20,7 +20,7 @@ from survey_tools.toolbox import (
     traverse,
 )
 from survey_tools.toolbox.base.icons import icon_path
-from survey_tools.toolbox.models import MODEL_FILES, ShippedModel
+from survey_tools.toolbox.models import MODEL_FILES, ListedModel
 
 _SUBJECTS = (
     fieldbook,
@@ -56,12 +56,8 @@ class SurveyToolsProvider(QgsProcessingProvider):
     def svgIconPath(self) -> str:
         return icon_path("surveytools")
 
-    def load(self) -> bool:
-        # A model finds its steps only once the provider is registered, so the plugin refreshes it then.
-        return True
-
     def loadAlgorithms(self) -> None:
         for algorithm in ALGORITHMS:
             self.addAlgorithm(algorithm())
         for path in MODEL_FILES:
-            self.addAlgorithm(ShippedModel(path))
+            self.addAlgorithm(ListedModel(path))

@@ -139,10 +139,9 @@ plugin.unload()
     assert "survey_tools.toolbox.provider" in loaded, done.stderr
     assert not {"numpy", "scipy", "pyproj", "shapely", "osgeo"} & set(loaded)
     subjects = [
-        f"survey_tools.core.{path.parent.name}"
-        for path in PACKAGE.glob("core/*/__init__.py")
-        if path.parent.name not in ("marks", "geometry")
+        f"survey_tools.core.{path.parent.name}" for path in PACKAGE.glob("core/*/__init__.py")
     ]
+    assert "survey_tools.reports.page" not in loaded
     assert not [
         name for name in loaded if name in subjects or name.startswith("survey_tools.formats.")
     ]

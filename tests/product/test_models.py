@@ -6,12 +6,14 @@ from pathlib import Path
 import pytest
 from qgis.core import (
     QgsApplication,
+    QgsProcessingContext,
+    QgsProcessingFeedback,
     QgsProcessingModelAlgorithm,
     QgsProcessingOutputLayerDefinition,
     QgsProject,
 )
 
-from survey_tools.toolbox.models import MODEL_FILES
+from survey_tools.toolbox.models import MODEL_FILES, ListedModel
 from tests.support import near, sample_job
 from tests.support.background import run_in_background
 from tests.support.layers import rows_of
@@ -50,6 +52,37 @@ def test_it_is_valid_for_the_designer_and_explains_itself(plugin, path):
     assert Path(registered.svgIconPath()).exists()
     for name in model.parameterComponents():
         assert model.helpContent()[name].endswith("."), name
+
+
+def interface_of(model):
+    # QGIS keeps notes of its own in an output's metadata.
+    return (
+        [each.toVariantMap() | {"metadata": None} for each in model.parameterDefinitions()],
+        [(each.name(), each.type(), each.description()) for each in model.outputDefinitions()],
+        (model.displayName(), model.group(), model.shortHelpString(), model.flags()),
+    )
+
+
+@pytest.mark.parametrize("path", MODEL_FILES, ids=lambda path: path.stem)
+def test_the_toolbox_lists_it_as_it_runs_without_reading_its_steps(plugin, path):
+    listed = QgsApplication.processingRegistry().algorithmById(f"surveytools:{path.stem}")
+    running = listed.create()
+
+    assert interface_of(listed) == interface_of(running)
+    assert running.childAlgorithms()
+    assert not listed.childAlgorithms()
+
+
+def test_a_listed_model_that_is_run_with_no_copy_has_its_steps(plugin, tmp_path):
+    (path,) = (each for each in MODEL_FILES if each.stem == "gda94toschedule")
+    model, context, feedback = ListedModel(path), QgsProcessingContext(), QgsProcessingFeedback()
+    parameters = {key: str(value) for key, value in MODEL_RUNS[path.stem].items()}
+    parameters["schedule:REPORT"] = str(tmp_path / "schedule.html")
+
+    assert model.prepare(parameters, context, feedback)
+    model.runPrepared(parameters, context, feedback)
+
+    assert "MGA" in (tmp_path / "schedule.html").read_text(encoding="utf-8")
 
 
 def test_field_book_to_plan(run_model):

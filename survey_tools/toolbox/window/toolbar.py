@@ -201,7 +201,7 @@ class SurveyWindow:
 
 
 def _tool(key: str) -> QgsProcessingAlgorithm:
-    return QgsApplication.processingRegistry().algorithmById(f"surveytools:{key}")
+    return QgsApplication.processingRegistry().providerById("surveytools").algorithm(key)
 
 
 def _follow_edits(layers: Iterable[QgsMapLayer]) -> None:
