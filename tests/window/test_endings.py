@@ -113,3 +113,13 @@ def test_a_geopackage_opened_afresh_has_its_styles_and_aliases(traverse, tmp_pat
         assert layer.renderer().type() == "RuleRenderer"
         assert layer.fields().field("suspect").alias() == "Suspect"
     assert QgsVectorLayer(f"{package}|layername=layer_styles").featureCount() == 1
+
+
+def test_a_geopackage_has_its_styles_while_the_runs_own_layer_is_open(plugin, write, tmp_path):
+    files = {"FIELD_BOOK": write("day1.csv", BOOK), "CONTROL_FILE": write("marks.csv", CONTROL)}
+    legs = str(tmp_path / "legs.gpkg")
+
+    outcome = run_in_background("traverse", files | {"CRS": "EPSG:7855", "LEGS": legs})
+
+    assert outcome.context.temporaryLayerStore().count()
+    assert QgsVectorLayer(legs).labelsEnabled()

@@ -31,6 +31,8 @@ def keep_style(layer: QgsVectorLayer) -> None:
     # The features are safe by now, so a run does not fail for want of a style.
     with suppress(SurveyError), Transactions() as transactions:
         transactions.set_style(*place, style.toString())
+    # QGIS 3.22 lends this layer's connection to the next, and it has not seen the table of styles.
+    layer.reload()
 
 
 def read_again(layer: QgsVectorLayer) -> None:
