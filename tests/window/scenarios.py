@@ -22,7 +22,15 @@ from qgis.core import (
 from qgis.PyQt.QtCore import QPoint, Qt, QTimer
 from qgis.PyQt.QtGui import QDesktopServices
 from qgis.PyQt.QtTest import QTest
-from qgis.PyQt.QtWidgets import QAction, QDialog, QFileDialog, QLabel, QMessageBox, QPushButton
+from qgis.PyQt.QtWidgets import (
+    QAction,
+    QDialog,
+    QFileDialog,
+    QLabel,
+    QMessageBox,
+    QPushButton,
+    QTextEdit,
+)
 
 from survey_tools.toolbox.window.choices import layer_list
 from tests.window import tutorial
@@ -30,6 +38,7 @@ from tests.window.jobs import BLUNDERED_BOOK, BOOK, CONTROL, TRUE_A
 
 SCENARIOS = {}
 MGA = "EPSG:7855"
+SCHEDULED = "CSF and coordinate schedule – day1"
 
 
 def scenario(function):
@@ -90,9 +99,9 @@ class User:
         return self.run(self.open("traverse", FIELD_BOOK=self.book, **parameters))
 
     def item(self, bar=None):
-        """Return the newest message, but for QGIS's own notice of a task that took long."""
-        items = (bar or self.iface.messageBar()).items()
-        return next((each for each in items if not each.text().startswith("Executing")), None)
+        """Return the message that is seen."""
+        QTest.qWait(20)
+        return (bar or self.iface.messageBar()).currentItem()
 
     def message(self, bar=None):
         if (item := self.item(bar)) is None:
@@ -444,6 +453,74 @@ def a_run_from_another_layer_of_the_same_job_replaces_nothing(user):
     user.run(user.open("csfschedule", INPUT=user.layer("Scale factors – day1").id()))
 
     assert user.layer("Coordinate schedule – day1") != user.layer("Coordinate schedule – day1 (2)")
+
+
+def out_of_date(user):
+    return {name for name in user.groups() if name.endswith(" (out of date)")}
+
+
+def schedule_and_export_a_traverse_then_run_it_again(user, **given):
+    user.traverse(**given)
+    user.run(user.open("csfschedule", INPUT=user.layer("Stations – day1").id()))
+    user.run(user.open("exportpoints", INPUT=user.layer("Scale factors – day1").id()))
+    user.traverse(**given)
+    assert not out_of_date(user)
+    assert "Out of date" not in user.message()
+
+    user.traverse(BOOK.replace("50.0200", "50.0260"), **given)
+
+    assert out_of_date(user) == {f"{SCHEDULED} (out of date)"}
+    assert f"Out of date, so run again: {SCHEDULED}" in user.message()
+    assert user.item().level() == Qgis.MessageLevel.Warning
+
+
+@scenario
+def what_was_made_from_a_replaced_run_is_out_of_date_until_it_is_run_again(user):
+    user.set_up_job()
+    schedule_and_export_a_traverse_then_run_it_again(user)
+    assert "and Export" in user.message()
+    user.project.write(str(user.folder / "job.qgz"))
+    user.iface.addProject(str(user.folder / "job.qgz"))
+
+    export = user.open("exportpoints", INPUT=user.layer("Scale factors – day1").id())
+    user.run(export)
+    assert f"run again: {SCHEDULED}" in user.message()
+    user.run(user.open("csfschedule", INPUT=user.layer("Stations – day1").id()))
+    assert not out_of_date(user)
+    assert "run again: Export" in user.message()
+    assert "job.gpkg (Stations – day1)" in user.press("Report").read_text(encoding="utf-8")
+    user.run(export)
+
+    assert "Out of date" not in user.message()
+    assert len(user.groups()) == 2
+
+
+@scenario
+def temporary_layers_go_out_of_date_too(user):
+    schedule_and_export_a_traverse_then_run_it_again(user, CONTROL_FILE=user.control, CRS=MGA)
+
+
+@scenario
+def a_group_that_is_renamed_keeps_its_run(user):
+    user.traverse(CONTROL_FILE=user.control, CRS=MGA)
+    user.project.layerTreeRoot().findGroups()[0].setName("Monday")
+
+    user.traverse(CONTROL_FILE=user.control, CRS=MGA)
+
+    assert list(user.groups()) == ["Monday"]
+    assert "Stations – day1" in user.groups()["Monday"]
+
+
+@scenario
+def the_verdict_ends_the_dialogs_log_and_is_not_covered_after_a_long_run(user):
+    user.traverse(BLUNDERED_BOOK, CONTROL_FILE=user.control, CRS=MGA)
+    log = user.dialogs[-1].findChild(QTextEdit, "txtLog").toPlainText()
+    assert log.strip().splitlines()[-1].startswith("Failed: ")
+
+    # As QGIS does after five seconds, where the desktop takes no notices.
+    user.iface.messageBar().pushInfo("Task complete", "Executing “Traverse from field book”")
+
+    assert "angle at A" in user.message()
 
 
 @scenario

@@ -77,8 +77,10 @@ def input_names(
         value = unwrapped(parameters.get(definition.name()), context)
         if isinstance(value, str):
             value = QgsProcessingUtils.mapLayerFromString(value, context, False) or value
+        # In a job's GeoPackage, the name on the map is the one that the user knows.
+        shown = value.name() if isinstance(value, QgsMapLayer) and value.project() else ""
         files = [
-            Path(path).name + ("" if table in ("", Path(path).stem) else f" ({table})")
+            Path(path).name + ("" if table in ("", Path(path).stem) else f" ({shown or table})")
             for path, table in _places(value, context, False)
         ]
         if name := ", ".join(files) or (value.name() if isinstance(value, QgsMapLayer) else ""):

@@ -9,7 +9,7 @@ from weakref import WeakKeyDictionary
 
 from qgis.core import QgsProcessingFeedback
 
-from survey_tools.core.errors import counted
+from survey_tools.core.errors import counted, listed
 
 
 class Status(Enum):
@@ -39,12 +39,15 @@ class Ending:
     outputs: tuple[str, ...] = ()
     step: str = ""
     """The step of a model that did not pass."""
+    out_of_date: tuple[str, ...] = ()
+    """The job's runs, before this one or after it, that rest on results since replaced."""
 
     @property
     def sentence(self) -> str:
-        """The cause, and how many warnings there were."""
+        """The cause, what is out of date, and how many warnings there were."""
         count = f"See {counted(len(self.warnings), 'warning')} in the log" if self.warnings else ""
-        cause = sentences(self.cause, count)
+        again = f"Out of date, so run again: {listed(self.out_of_date)}" if self.out_of_date else ""
+        cause = sentences(self.cause, again, count)
         return f"{self.step}: {cause}" if self.step else cause
 
     @property

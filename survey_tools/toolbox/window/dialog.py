@@ -32,8 +32,9 @@ from survey_tools.toolbox.window.alternatives import (
     is_advanced,
     needed_keys,
 )
-from survey_tools.toolbox.window.filing import Filing, is_filed, package_keys
+from survey_tools.toolbox.window.filing import Filing, package_keys
 from survey_tools.toolbox.window.messages import MessageSlot, VerdictBar
+from survey_tools.toolbox.window.records import is_filed
 
 _LAST_FOLDER = "Processing/LastInputPath"
 
@@ -110,6 +111,9 @@ class JobDialog(AlgorithmDialog):
         if successful and self._filing.spared:
             spared = f"{listed(self._filing.spared)} may hold your edits, so that run is kept"
             ending = replace(ending, cause=sentences(ending.cause, spared))
+        ending = replace(ending, out_of_date=tuple(self._filing.to_run_again()))
+        # QGIS has logged the results and 'finished' since the tool's own last line.
+        self.setInfo(ending.line, isError=ending.status in (Status.STOPPED, Status.FAILED))
         self._verdicts.show(ending, self._slot)
 
     def _fill(self, values: dict[str, Any]) -> None:

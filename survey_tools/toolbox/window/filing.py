@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import json
 import re
 from collections import Counter
 from collections.abc import Iterator, Mapping
@@ -26,9 +25,9 @@ from qgis.core import (
 
 from survey_tools.core.errors import SurveyError
 from survey_tools.toolbox.base.destinations import is_package_output, unwrapped
-from survey_tools.toolbox.base.details import SCOPE
 from survey_tools.toolbox.base.geopackages import table_names
 from survey_tools.toolbox.base.kept_layers import table_of
+from survey_tools.toolbox.window import records
 from survey_tools.toolbox.window.alternatives import FILES_AND_LAYERS, alternatives, is_advanced
 from survey_tools.toolbox.window.settings import FOLDER, GEOPACKAGE, read_settings
 
@@ -65,15 +64,17 @@ class Filing:
         self._context = QgsProcessingContext()
         self._context.setProject(project)
         self._settings = read_settings(project)
+        self._folder = Path(self._settings.get(FOLDER, ""))
         self._names_before = {key: each.name() for key, each in project.mapLayers().items()}
         self._subject = self._subject_of(parameters)
         self.spared: list[str] = []
         """What the user has changed, and this run therefore leaves alone."""
-        records = _records(project)
+        earlier = records.read_records(project)
+        self._read = records.digests_read(earlier, self._inputs(parameters))
         for number in count(1):
             self._label = f"{self._subject.name} {f'({number})' * (number > 1)}".strip()
             self._key = f"{algorithm.name()}/{self._label}"
-            self._earlier = records.get(self._key, {"subject": self._subject})
+            self._earlier = earlier.get(self._key, {"subject": self._subject})
             if RunSubject(*self._earlier["subject"]) != self._subject:
                 continue
             edited = list(self._edited()) if is_thorough else []
@@ -104,7 +105,7 @@ class Filing:
         stale = [each for each in self._earlier_layers() if each.id() not in written]
         is_ours = {key: self._is_in_job(layer) for key, layer in layers.items()}
         if layers:
-            group = self._group()
+            group = records.group_of(self._project, self._key, self._title)
             # A run that was saved elsewhere is a copy, and replaces nothing.
             stale = [each for each in stale if any(is_ours.values()) and self._is_as_left(each)]
             self._project.removeMapLayers([each.id() for each in stale])
@@ -121,26 +122,58 @@ class Filing:
 
     def record(self, outputs: list[str], layers: list[QgsVectorLayer] | None = None) -> None:
         """Note the content of those of the job's tables and files that a run has written."""
-        digests = dict(self._earlier.get("digests", {}))
+        written = {}
         for table in self._tables().values():
             if any(each.endswith(f"|layername={table}") for each in outputs):
-                digests[table] = _digest_of_layer(self._open(table))
+                written[table] = _digest_of_layer(self._open(table))
         for path in self._existing_files():
             if path in map(Path, outputs):
-                digests[path.name] = _digest_of_file(path)
+                written[path.name] = _digest_of_file(path)
         for layer in layers or ():
             if not table_of(layer):
-                digests[layer.id()] = _digest_of_layer(layer)
+                written[layer.id()] = _digest_of_layer(layer)
         ids = [each.id() for each in {*self._earlier_layers(), *(layers or ())}]
         kept = {
             name: digest
-            for name, digest in digests.items()
+            for name, digest in (self._earlier.get("digests", {}) | written).items()
             if name in ids or name not in self._earlier.get("layers", ())
         }
         if kept:
-            record = {"subject": self._subject, "layers": ids, "digests": kept}
-            records = _records(self._project) | {self._key: record}
-            self._project.writeEntry(SCOPE, "runs", json.dumps(records))
+            record = {
+                "subject": self._subject,
+                "title": self._title,
+                "layers": ids,
+                "digests": kept,
+                # A run that was saved elsewhere leaves the job's results as they were.
+                "read": (
+                    {key: each for key, each in self._read.items() if key != self._key}
+                    if written
+                    else self._earlier.get("read", {})
+                ),
+            }
+            records.write_record(self._project, self._key, record)
+
+    def to_run_again(self) -> list[str]:
+        """Name the runs before or after this one that rest on results since replaced."""
+        return records.to_run_again(self._project, self._key)
+
+    @property
+    def _title(self) -> str:
+        return self._titled(self._algorithm.displayName())
+
+    def _inputs(self, parameters: Mapping[str, Any]) -> Iterator[str]:
+        """Name each input as the record of the run that wrote it would."""
+        for definition in self._algorithm.parameterDefinitions():
+            if definition.type() not in (*FILES_AND_LAYERS, "multilayer"):
+                continue
+            given = unwrapped(parameters.get(definition.name()), self._context)
+            for value in given if isinstance(given, list) else [given]:
+                layer = value if isinstance(value, QgsMapLayer) else self._layer_at(value)
+                if layer is not None:
+                    place = table_of(layer)
+                    yield place[1] if place else layer.id()
+                if isinstance(value, str) and Path(value).parent == self._folder:
+                    yield Path(value).name
 
     def _subject_of(self, parameters: Mapping[str, Any]) -> RunSubject:
         groups = alternatives(self._algorithm)
@@ -173,7 +206,7 @@ class Filing:
         layer = value if isinstance(value, QgsMapLayer) else self._project.mapLayer(str(value))
         if layer is None:
             return RunSubject(Path(str(value).partition("|")[0]).stem, self._origin(str(value)))
-        for key, record in _records(self._project).items():
+        for key, record in records.read_records(self._project).items():
             if layer.id() not in record["layers"]:
                 continue
             # A mended table stands for the field book that it was imported from.
@@ -186,7 +219,7 @@ class Filing:
 
     def _origin(self, path: str) -> str:
         """Name a file from the job's folder, which may be moved."""
-        file, folder = Path(path), Path(self._settings.get(FOLDER, ""))
+        file, folder = Path(path), self._folder
         return (file.relative_to(folder) if folder in file.parents else file).as_posix()
 
     def _definitions(self, kind: str) -> list[QgsProcessingParameterDefinition]:
@@ -303,11 +336,6 @@ class Filing:
             if node is not None:
                 node.setItemVisibilityChecked(False)
 
-    def _group(self) -> QgsLayerTreeGroup:
-        root, name = self._project.layerTreeRoot(), self._titled(self._algorithm.displayName())
-        group = root.findGroup(name)
-        return root.insertGroup(0, name) if group is None else group
-
     def _move(self, layer: QgsVectorLayer, group: QgsLayerTreeGroup) -> None:
         node = self._project.layerTreeRoot().findLayer(layer.id())
         # In this order, since QGIS removes a layer from the project with its last node.
@@ -319,20 +347,6 @@ class Filing:
 def package_keys(algorithm: QgsProcessingAlgorithm) -> list[str]:
     """Name the outputs that are a GeoPackage, to which the tool adds and updates its own tables."""
     return [each.name() for each in algorithm.parameterDefinitions() if is_package_output(each)]
-
-
-def is_filed(project: QgsProject, destination: str) -> bool:
-    """Tell whether a destination is a table or a file that an earlier run has put in the job."""
-    name = QgsDataSourceUri(destination.removeprefix("ogr:")).table() or Path(destination).name
-    return any(
-        name in (each, Path(each).stem)
-        for record in _records(project).values()
-        for each in record["digests"]
-    )
-
-
-def _records(project: QgsProject) -> dict[str, Any]:
-    return json.loads(project.readEntry(SCOPE, "runs")[0] or "{}")
 
 
 def _is_plain(value: Any) -> bool:

@@ -21,7 +21,7 @@ from qgis.core import (
 )
 from qgis.gui import QgsMapCanvas, QgsMessageBar, QgsMessageBarItem
 from qgis.PyQt import sip
-from qgis.PyQt.QtCore import QObject, Qt, QUrl, pyqtSignal
+from qgis.PyQt.QtCore import QObject, Qt, QTimer, QUrl, pyqtSignal
 from qgis.PyQt.QtGui import QDesktopServices
 from qgis.PyQt.QtWidgets import QHBoxLayout, QLabel, QPushButton, QWidget
 
@@ -94,7 +94,12 @@ class VerdictBar(QObject):
         super().__init__()
         self.slot = MessageSlot(bar)
         self._canvas = canvas
+        self._bar = bar
+        self._title = ""
         self._failure: Ending | None = None
+        # By a timer, since a queued signal would carry a widget that may be deleted by then.
+        soon = QTimer(self, singleShot=True, timeout=self._uncover)
+        bar.widgetAdded.connect(soon.start)
         # Queued, so that a script or a batch has loaded its layers by then.
         self.heard.connect(self._show_heard, Qt.ConnectionType.QueuedConnection)
 
@@ -103,17 +108,23 @@ class VerdictBar(QObject):
         levels = Qgis.MessageLevel
         if ending.status in _BAD:
             level = levels.Critical
-        elif ending.status is Status.INCOMPLETE or ending.warnings:
+        elif ending.status is Status.INCOMPLETE or ending.warnings or ending.out_of_date:
             level = levels.Warning
         else:
             level = levels.Success
         buttons = {**dict(self._buttons(ending)), **(more or {})}
-        self._failure = None
+        self._title, self._failure = ending.title, None
         self.slot.show(
             f"{ending.title}: {ending.status.value.lower()}", ending.sentence, level, buttons
         )
         for slot in others:
             slot.show(ending.status.value, ending.sentence, level, buttons)
+
+    def _uncover(self) -> None:
+        """Take away the 'Task complete' that QGIS puts over the verdict after a long run."""
+        for item in self._bar.items() if self._title and self.slot.is_showing else ():
+            if item.level() == Qgis.MessageLevel.Info and self._title in item.text():
+                self._bar.popWidget(item)
 
     def _show_heard(self, ending: Ending) -> None:
         # In a batch, or a user's own model, a later run's pass must not hide a failure.
