@@ -466,6 +466,16 @@ def test_an_rtk_jobs_vectors_run_from_mark_to_mark_and_a_float_one_fails(run, wr
     assert outcome["PASSED"] is False
 
 
+@pytest.mark.parametrize(("fixed", "solution"), [(10, "fixed"), (9, "float"), (0, "float")])
+def test_an_rw5_vector_is_fixed_only_if_every_reading_in_it_was(run, write, fixed, solution):
+    counts = f"--Valid Readings: 10 of 10\n--Fixed Readings: {fixed} of 10\n--HRMS"
+    job = write("job.rw5", rw5().replace("--HRMS", counts, 1))
+
+    imported = run("importbaselines", INPUT=job, CRS="EPSG:7855")
+
+    assert imported.named("OUTPUT", "to_name")["B"]["solution"] == solution
+
+
 @pytest.mark.parametrize("suffix", ["gpkg", "shp", "csv"])
 def test_the_sample_baselines_adjust_from_any_saved_table(run, tmp_path, suffix):
     saved = str(tmp_path / f"baselines.{suffix}")

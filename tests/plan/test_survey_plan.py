@@ -315,6 +315,7 @@ def test_a_survey_with_no_verdict_is_noted(run):
     outcome = run("surveyplan", LOTS=lot_layer(rectangle(0, 0, 9, 9)), CLOSURE_PASSED=None)
 
     assert squeezed("NO CLOSURE HAS CHECKED THIS SURVEY") in pdfs.text_of(outcome["OUTPUT"])
+    assert "No closure has checked" in Path(outcome["LANDXML"]).read_text("utf-8")
 
 
 def test_a_distant_hill_does_not_set_the_csf(run):

@@ -17,17 +17,14 @@ from survey_tools.core.marks import Solution, verdict_of_solution
 from survey_tools.formats.adjustment.values import of_upper_triangle, parse_epoch, symmetric
 from survey_tools.formats.fieldbook import jobxml, rw5, values
 from survey_tools.formats.fieldbook.jobxml_gnss import solution_of
+from survey_tools.formats.fieldbook.rw5_gnss import Rw5Status
 from survey_tools.formats.text import TextFile, parse_number
 from survey_tools.formats.xml_tree import XmlElement
 
-_STATUS = re.compile(r"STATUS: *(\w+)|^--(\w+) Readings: *[1-9]", re.IGNORECASE)
 _VCV = [f"VCV{pair}" for pair in ("xx", "xy", "xz", "yy", "yz", "zz")]
 
 
 def _solved(baseline: Baseline, solution: Solution | None) -> Baseline:
-    """Return a baseline with its solution. Once it is not fixed, a later word does not mend it."""
-    if solution is None or baseline.verdict:
-        return baseline
     return baseline._replace(solution=solution, verdict=verdict_of_solution(solution))
 
 
@@ -48,14 +45,14 @@ class _Rw5Reader:
         self._base_antennas: dict[str, float] = {}
         self._shot: dict[str, str] = {}
         self._place = ""
-        self._solutions: list[Solution | None] = []
+        self._status = Rw5Status()
 
     def read_line(self, line: str, place: str) -> None:
         kind, fields = rw5.split_record(line)
         if kind in ("GPS", "BP", "LS", "MO") or (kind in ("G0", "G1") and "DX" in self._shot):
             self.end_shot()
         if line.startswith("--"):
-            self._solutions += [Solution.of(one or other) for one, other in _STATUS.findall(line)]
+            self._status.read(line)
             if stated := rw5.STATED_CRS.match(line):
                 self.network.stated_crs = stated[1].strip()
         elif kind == "MO":
@@ -75,7 +72,7 @@ class _Rw5Reader:
             self.network.leave_out(place, "since TDS's BL and CV records are not read")
 
     def end_shot(self) -> None:
-        shot, solutions, self._shot, self._solutions = self._shot, self._solutions, {}, []
+        shot, status, self._shot, self._status = self._shot, self._status, {}, Rw5Status()
         if "DX" not in shot:
             return
         if not shot.keys() >= {"BP", "PN", "DY", "DZ", "VX", "VY", "VZ", "XY", "XZ", "YZ"}:
@@ -86,10 +83,7 @@ class _Rw5Reader:
             self.network.leave_out(self._place, "as vectors whose base has no BP record")
         else:
             with located(self._place):
-                baseline = self._baseline(shot)
-            for solution in solutions:
-                baseline = _solved(baseline, solution)
-            self.network.baselines.append(baseline)
+                self.network.baselines.append(_solved(self._baseline(shot), status.solution))
 
     def _baseline(self, shot: dict[str, str]) -> Baseline:
         vector, variances, covariances = (

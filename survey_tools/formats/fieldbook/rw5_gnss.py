@@ -18,12 +18,39 @@ from survey_tools.formats.text import parse_number
 Fields = dict[str, str]
 
 _PRECISION = re.compile(r"\b([HVNE])(?:RMS|SDV|SIG)( Avg)?: ?(\d{1,4}\.\d+)", re.ASCII)
-_STATUS = re.compile(r"STATUS: ?([^,]*)")
+_STATUS = re.compile(r"STATUS: ?([^,]*)", re.IGNORECASE)
 _READINGS = re.compile(r"--(\w+) Readings: ?(\d{1,6}) of", re.ASCII)
 _SETTING = re.compile(r"--(Localization|Geoid Separation) File:(.*)")
 _TDS_METHODS = {"3": Solution.FLOAT, "4": Solution.FIXED, **dict.fromkeys("267", Solution.CODE)}
 # In metres. The stored height is the ellipsoidal one but for rounding; or but for a leaning pole.
 _ROUNDED, _LEANING = 0.002, 0.5
+
+
+class Rw5Status:
+    """What the notes after a shot say of its solution, for its point and its vector alike."""
+
+    def __init__(self) -> None:
+        self._status = ""
+        self._readings: dict[str, int] = {}
+
+    def read(self, comment: str) -> None:
+        """Take a note. The first of each kind stands: a later one may be of a point not stored."""
+        if status := _STATUS.search(comment):
+            self._status = self._status or status[1]
+        elif readings := _READINGS.match(comment):
+            self._readings.setdefault(readings[1], int(readings[2]))
+
+    @property
+    def solution(self) -> Solution | None:
+        """The worst that the receiver had in any reading that was meaned."""
+        counts = {Solution.of(word): count for word, count in self._readings.items() if count}
+        if 0 < counts.get(Solution.FIXED, 0) < self._readings.get("Valid", 0):
+            counts[Solution.FLOAT] = 1
+        if self._readings.get("Fixed") == 0 and Solution.CODE not in counts:
+            counts[Solution.FLOAT] = 1
+        found = {*counts, Solution.of(self._status)}
+        worst_first = (Solution.CODE, Solution.FLOAT, Solution.FIXED)
+        return next((each for each in worst_first if each in found), None)
 
 
 @dataclass
@@ -33,25 +60,15 @@ class _Shot:
     is_tds: bool
     grid: Fields = field(default_factory=dict)
     precisions: dict[str, str] = field(default_factory=dict)
-    readings: dict[str, int] = field(default_factory=dict)
-    status: str = ""
+    status: Rw5Status = field(default_factory=Rw5Status)
     time: datetime | None = None
     date: str = ""
 
     @property
     def solution(self) -> Solution | None:
-        """The worst that the receiver had in any reading that was meaned."""
-        stated = Solution.of(self.status)
-        if self.is_tds:
-            return _TDS_METHODS.get(self.record.get("GM", ""), stated)
-        counts = {Solution.of(word): count for word, count in self.readings.items() if count}
-        counts.pop(None, None)
-        if 0 < counts.get(Solution.FIXED, 0) < self.readings.get("Valid", 0):
-            counts[Solution.FLOAT] = 1
-        if self.readings.get("Fixed") == 0 and Solution.CODE not in counts:
-            counts[Solution.FLOAT] = 1
-        worst_first = (Solution.CODE, Solution.FLOAT, Solution.FIXED)
-        return next((each for each in worst_first if each in counts or each is stated), None)
+        """By TDS's own record, or else by the notes."""
+        method = self.record.get("GM", "") if self.is_tds else ""
+        return _TDS_METHODS.get(method, self.status.solution)
 
 
 class Rw5Gnss:
@@ -141,11 +158,8 @@ class Rw5Gnss:
         # The first of each stands, since a later one may be that of a point that was not stored.
         for axis, _, value in _PRECISION.findall(comment):
             shot.precisions.setdefault(axis, value)
-        if status := _STATUS.search(comment):
-            shot.status = shot.status or status[1]
-        elif readings := _READINGS.match(comment):
-            shot.readings.setdefault(readings[1], int(readings[2]))
-        elif comment.startswith("--DT"):
+        shot.status.read(comment)
+        if comment.startswith("--DT"):
             shot.date = comment[4:]
         elif comment.startswith("--TM") and not shot.time:
             with suppress(ValueError):

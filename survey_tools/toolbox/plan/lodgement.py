@@ -2,13 +2,13 @@
 
 from __future__ import annotations
 
+from collections.abc import Sequence
 from typing import TYPE_CHECKING
 
 from survey_tools import formats
 from survey_tools.core.findings import Note
 from survey_tools.reports.plan.wording import Wording
 from survey_tools.toolbox.base.outputs import FileOutput
-from survey_tools.toolbox.plan.plan_inputs import NOTES
 
 if TYPE_CHECKING:
     from survey_tools.core.plan import SurveyPlan
@@ -24,11 +24,10 @@ LANDXML = FileOutput(
 )
 
 
-def save_landxml(job: Job, plan: SurveyPlan) -> None:
+def save_landxml(job: Job, plan: SurveyPlan, notes: Sequence[str]) -> None:
     """Write `LANDXML` if it is wanted, and say what it lacks."""
     if not job.wants(LANDXML):
         return
-    notes = [line for line in (job[NOTES] or "").splitlines() if line.strip()]
     worded = Wording(plan.dimensioned.rounding, job.unit).offset
     job.save(LANDXML, job.compute(formats.plan.eplan_text, plan, worded, notes))
     job.log(*formats.plan.eplan_gaps(plan))

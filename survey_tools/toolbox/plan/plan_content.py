@@ -35,7 +35,7 @@ def read_subject(job: Job, fonts: drafting.Fonts) -> drafting.Subject:
     if datum and comparisons:
         schedules.append(validation_schedule(datum, comparisons, records, job.unit))
     wording = Wording(lots.rounding, job.unit)
-    notes = [*standard_notes(plan, job.grid, wording), *_read_notes(job)]
+    notes = [*standard_notes(plan, job.grid, wording), *read_notes(job)]
     return drafting.Subject(
         plan, wording, Ruler(), meridian(plan, job.grid), schedules, notes, fonts
     )
@@ -109,7 +109,8 @@ def _site_csf(job: Job) -> float | None:
     return next(filter(None, (row.number("site_csf") for row in rows)), None)
 
 
-def _read_notes(job: Job) -> list[str]:
+def read_notes(job: Job) -> list[str]:
+    """Return the notes of this survey, for the sheet and the LandXML alike."""
     notes = [line for line in (job[NOTES] or "").splitlines() if line.strip()]
     # An open traverse has no verdict, which a model hands on as an empty value.
     if plain_value(job.parameters.get(CLOSURE_PASSED.key, True)) is None:

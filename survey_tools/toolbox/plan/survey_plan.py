@@ -85,7 +85,7 @@ class SurveyPlanAlgorithm(SheetAlgorithm):
         height = job[LETTERING_HEIGHT] or (_REDUCED_HEIGHT if is_small else drafting.Fonts().height)
         subject = plan_content.read_subject(job, drafting.Fonts(height))
         plan = subject.plan
-        save_landxml(job, plan)
+        save_landxml(job, plan, plan_content.read_notes(job))
 
         # Qt measures the text, so this stays on Qt's thread. It needs no pyproj.
         drawn = drafting.compose(subject, forms, job[SCALE], stage(job.progress, 0, 0.6))
