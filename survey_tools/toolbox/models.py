@@ -8,6 +8,7 @@ from pathlib import Path
 from typing import Any
 
 from qgis.core import (
+    QgsApplication,
     QgsProcessingAlgorithm,
     QgsProcessingContext,
     QgsProcessingException,
@@ -16,6 +17,7 @@ from qgis.core import (
     QgsProcessingParameters,
     QgsXmlUtils,
 )
+from qgis.PyQt.QtCore import QThread
 from qgis.PyQt.QtGui import QIcon
 from qgis.PyQt.QtXml import QDomDocument
 
@@ -78,6 +80,9 @@ class ShippedModel(QgsProcessingModelAlgorithm):
             return own.run(super().processAlgorithm, parameters, context, feedback)
         except QgsProcessingException as error:
             message = str(error)
+        # The steps before it have written their layers, and QGIS will not post-process.
+        if QThread.currentThread() == QgsApplication.instance().thread():
+            self._dress_layers(context)
         steps = [*self._steps.endings, Ending(self.displayName(), Status.STOPPED, message)]
         announce(ending_of_steps(self.displayName(), steps), feedback)
         raise QgsProcessingException(message)
@@ -85,12 +90,15 @@ class ShippedModel(QgsProcessingModelAlgorithm):
     def postProcessAlgorithm(
         self, context: QgsProcessingContext, feedback: QgsProcessingFeedback
     ) -> dict[str, Any]:
+        self._dress_layers(context)
+        announce(ending_of_steps(self.displayName(), self._steps.endings), feedback)
+        return {}
+
+    def _dress_layers(self, context: QgsProcessingContext) -> None:
         # A step carries the fields of those before it, which had no aliases then.
         earlier = [field for written in self._steps.written for field in written.output.fields]
         for written in self._steps.written:
             written.dress(context, carried=earlier)
-        announce(ending_of_steps(self.displayName(), self._steps.endings), feedback)
-        return {}
 
 
 class ListedModel(ShippedModel):

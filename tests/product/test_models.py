@@ -13,11 +13,13 @@ from qgis.core import (
     QgsProject,
 )
 
-from survey_tools.toolbox.models import MODEL_FILES, ListedModel
+from survey_tools.toolbox.models import MODEL_FILES, ListedModel, ShippedModel
+from survey_tools.toolbox.window.settings import SETTINGS
 from tests.support import near, sample_job
 from tests.support.background import run_in_background
 from tests.support.layers import rows_of
 from tests.support.model_runs import MODEL_RUNS
+from tests.window import jobs
 
 
 def text_of(pdf):
@@ -83,6 +85,49 @@ def test_a_listed_model_that_is_run_with_no_copy_has_its_steps(plugin, tmp_path)
     model.runPrepared(parameters, context, feedback)
 
     assert "MGA" in (tmp_path / "schedule.html").read_text(encoding="utf-8")
+
+
+@pytest.mark.parametrize("path", MODEL_FILES, ids=lambda path: path.stem)
+def test_every_setting_of_a_job_reaches_each_step_that_takes_it(plugin, path):
+    model = ShippedModel(path)
+    for step in model.childAlgorithms().values():
+        for key, setting in SETTINGS.items():
+            # Later steps have the CRS from their layers.
+            if key == "CRS" or not setting.fills(step.algorithm().parameterDefinition(key)):
+                continue
+            (source,) = step.parameterSources()[key]
+            assert setting.fills(model.parameterDefinition(key)), key
+            assert (
+                source.parameterName() == key
+                or source.outputName() == "SITE_CSF"
+                or f"@{key}" in source.expression()
+            ), (step.childId(), key)
+
+
+@pytest.mark.parametrize("name", ["fieldbooktoplan", "oldplantonewlots"])
+def test_a_plan_takes_the_jobs_tolerance_and_csf(run_model, name):
+    usual = run_model(name)
+    assert "0.999874" in text_of(usual["plan:OUTPUT"])
+
+    strict = run_model(name, ANGULAR_TOLERANCE=0.1, CSF=0.999871)
+
+    assert (usual["traverse:PASSED"], strict["traverse:PASSED"]) == (True, False)
+    assert "0.999871" in text_of(strict["plan:OUTPUT"])
+
+
+def test_field_book_to_plan_where_n_is_nought(run_model, write):
+    files = {
+        "FIELD_BOOK": write("day1.csv", jobs.BOOK),
+        "CONTROL": write("marks.csv", jobs.CONTROL),
+    }
+
+    lot = "POLYGON((499910 6200010,499950 6200010,499950 6200040,499910 6200010))"
+    files["LOTS"] = write("lots.csv", f'name,WKT\n1,"{lot}"\n')
+
+    outcome = run_model("fieldbooktoplan", **files, DATUM_FROM="K2", DATUM_TO="K3")
+
+    assert outcome["traverse:PASSED"] is True
+    assert "0.999600" in text_of(outcome["plan:OUTPUT"])
 
 
 def test_field_book_to_plan(run_model):

@@ -116,7 +116,8 @@ def heights_of_their_kind(
     ellipsoidal = column_of_heights(table, ELLIPSOIDAL_HEIGHT.name, unit)[0]
     ahd = column_of_heights(orthometric, ORTHOMETRIC_HEIGHT.name, unit)[0]
     has_own = not np.isnan(own).all()
-    is_own_ahd = has_own and not _agree(own, ellipsoidal)
+    # Where N is 0 the two agree, and only the marks' own word tells.
+    is_own_ahd = has_own and (HeightType.AHD in stated or not _agree(own, ellipsoidal))
     has_ahd = is_own_ahd or not np.isnan(ahd).all()
     keeps_own = has_own and (wanted is None or (said is None and any(stated)))
     if said is None:
