@@ -295,6 +295,15 @@ def test_bench_marks_that_the_book_does_not_name_are_refused(reduce, write):
         reduce(AREA, CONTROL_FILE=write("marks.csv", "name,height\nZ,10\n"))
 
 
+def test_beside_a_typed_height_bench_marks_that_are_not_named_are_warned_of(reduce, write):
+    control = write("marks.csv", "name,height\nZ,10\n")
+
+    outcome = reduce(LINE.replace("10.125", ""), CONTROL_FILE=control, START_HEIGHT=10.125)
+
+    assert "names none of the bench marks, which are Z. They are not used." in outcome.warnings
+    assert outcome["MISCLOSE"] == near(8.930 - (10.125 + 3.947 - 5.146), 1e-9)
+
+
 def test_a_short_book_reduced_by_hand_does_not_pass_by_closing_on_itself(reduce):
     outcome = reduce("name,bs,fs,rl\nA,1.5,,10\nB,1.5,1.0,10.5\nC,,1.0,11\n", LENGTH=100)
 

@@ -28,19 +28,29 @@ class StartingHeights:
     """The start of each group of lines that reaches no known mark."""
 
 
-def require_bench_marks(book: LevelBook, marks: Sequence[Mark | UnplacedMark]) -> None:
-    """Refuse a list of bench marks that gives the book no height, since it was meant to."""
+def require_bench_marks(
+    book: LevelBook, marks: Sequence[Mark | UnplacedMark], has_start_height: bool
+) -> list[Note]:
+    """Refuse a list of bench marks that gives the book no height, since it was meant to.
+
+    Beside a typed height it may be no more than the job's control, and is only warned of.
+    """
     with_heights = [mark.name for mark in marks if mark.height is not None]
-    if marks and not with_heights:
-        raise SurveyError("None of the bench marks has a height. Choose their height field.")
     if (
-        marks
-        and book.names.isdisjoint(with_heights)
-        and not match_names(with_heights, book.names)[0]
+        not marks
+        or not book.names.isdisjoint(with_heights)
+        or match_names(with_heights, book.names)[0]
     ):
-        raise SurveyError(
-            f"{book.name} names none of the bench marks, which are {listed(with_heights)}."
-        )
+        return []
+    fault = (
+        f"{book.name} names none of the bench marks, which are {listed(with_heights)}."
+        if with_heights
+        else "None of the bench marks has a height."
+    )
+    if has_start_height:
+        return [warning(f"{fault} They are not used.")]
+    way_out = "Correct their names" if with_heights else "Choose their height field"
+    raise SurveyError(f"{fault} {way_out}, or give no bench marks to use the book's own heights.")
 
 
 def as_booked(book: LevelBook, marks: Sequence[Listing]) -> tuple[list[Listing], list[Note]]:

@@ -53,7 +53,7 @@ CONTROL = Source(
 ).optional()
 CONTROL_FILE = File(
     "CONTROL_FILE",
-    "Bench mark file",
+    "or a file of them",
     "A table of name and height, in place of a layer.",
     TABLE_FILES,
 ).optional()
@@ -144,11 +144,12 @@ GREATEST_IMBALANCE = Number(
 )
 
 _ADVANCED = (
-    *(CONTROL_FILE, END_HEIGHT, DISTANCE_MEANING, COLLIMATION, CURVATURE, WIRE_TOLERANCE),
+    *(END_HEIGHT, DISTANCE_MEANING, COLLIMATION, CURVATURE, WIRE_TOLERANCE),
     *(STATION_TOLERANCE, LONGEST_SIGHT, GREATEST_IMBALANCE, CRS),
 )
 PARAMETERS = (
-    *(OBSERVATIONS, FIELD_BOOK, CONTROL, START_HEIGHT, POINTS, TOLERANCE, METHOD, LENGTH),
+    *(OBSERVATIONS, FIELD_BOOK, CONTROL, CONTROL_FILE, START_HEIGHT, POINTS),
+    *(TOLERANCE, METHOD, LENGTH),
     *(parameter.advanced() for parameter in _ADVANCED),
     *CONTROL_FIELDS.parameters,
     *POINT_FIELDS.parameters,
@@ -195,7 +196,7 @@ def read_bench_marks(job: Job, book: core.levelling.LevelBook) -> list[Mark | Un
         if index not in file.unnamed
     ]
     job.rests_only_on(book.names)
-    core.levelling.require_bench_marks(book, marks)
+    job.log(*core.levelling.require_bench_marks(book, marks, job[START_HEIGHT] is not None))
     return [*marks, *book.end_marks(job[START_HEIGHT], job[END_HEIGHT])]
 
 
