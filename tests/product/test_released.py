@@ -13,7 +13,7 @@ from qgis.core import (
 )
 
 from scripts import interface
-from survey_tools.toolbox.window.settings import read_settings
+from survey_tools.toolbox.window.settings import follow_moved_job, read_settings
 from tests.plan import pdfs
 from tests.support import EXAMPLES, PROJECT, near, sample_job
 from tests.support.layers import rows_of
@@ -102,6 +102,7 @@ def job(plugin, tmp_path):
     """The folder of a job that the window of 1.1.0 made, moved to another place and opened."""
     folder = shutil.copytree(RELEASED / "1.1.0" / "job", tmp_path / "job")
     assert QgsProject.instance().read(str(folder / "job.qgz"))
+    follow_moved_job(QgsProject.instance())
     yield folder
     QgsProject.instance().clear()
 

@@ -11,142 +11,26 @@ from unittest.mock import patch
 
 from qgis import utils
 from qgis.core import (
-    Qgis,
     QgsApplication,
     QgsCoordinateReferenceSystem,
     QgsPointXY,
-    QgsProject,
     QgsRectangle,
     QgsVectorLayer,
 )
-from qgis.PyQt.QtCore import QPoint, Qt, QTimer
-from qgis.PyQt.QtGui import QDesktopServices
+from qgis.PyQt.QtCore import QTimer
 from qgis.PyQt.QtTest import QTest
 from qgis.PyQt.QtWidgets import (
     QAction,
-    QDialog,
+    QDoubleSpinBox,
     QFileDialog,
-    QLabel,
     QMessageBox,
-    QPushButton,
     QTextEdit,
 )
 
 from survey_tools.toolbox.window.choices import layer_list
-from tests.window import tutorial
-from tests.window.jobs import BLUNDERED_BOOK, BOOK, CONTROL, TRUE_A
-
-SCENARIOS = {}
-MGA = "EPSG:7855"
-SCHEDULED = "CSF and coordinate schedule – day1"
-
-
-def scenario(function):
-    SCENARIOS[function.__name__] = function
-    return function
-
-
-class User:
-    """Someone at a new project, with a folder that holds a field book and its control."""
-
-    def __init__(self, folder):
-        self.folder, self.iface, self.project = folder, utils.iface, QgsProject.instance()
-        self.project.clear()
-        self.book, self.control = folder / "day1.csv", folder / "marks.csv"
-        self.book.write_text(BOOK)
-        self.control.write_text(CONTROL)
-        self.dialogs = []
-
-    @property
-    def window(self):
-        return utils.plugins["survey_tools"].window
-
-    def set_up_job(self, **values):
-        dialog = self.window.edit_settings()
-        places = {"JOB_FOLDER": self.folder, "JOB_GEOPACKAGE": self.folder / "job.gpkg"}
-        values = places | {"CRS": MGA, "CONTROL_FILE": self.control} | values
-        dialog.set_values({key: str(value) for key, value in values.items()})
-        dialog.accept()
-        assert not dialog.isVisible(), self.message(dialog.bar)
-
-    def open(self, tool, **parameters):
-        given = {
-            key: str(each) if isinstance(each, Path) else each for key, each in parameters.items()
-        }
-        self.dialogs.append(self.window.open_tool(tool, given))
-        return self.dialogs[-1]
-
-    def open_dialogs(self):
-        dialogs = self.iface.mainWindow().findChildren(QDialog)
-        return [
-            each
-            for each in dialogs
-            if each.isVisible() and each.inherits("QgsProcessingAlgorithmDialogBase")
-        ]
-
-    def run(self, dialog):
-        ended = []
-        dialog.algorithmFinished.connect(lambda _, results: ended.append(results))
-        dialog.runButton().click()
-        for _ in range(2000):
-            if ended:
-                break
-            QTest.qWait(20)
-        return ended[0]
-
-    def traverse(self, book=None, **parameters):
-        self.book.write_text(book or BOOK)
-        return self.run(self.open("traverse", FIELD_BOOK=self.book, **parameters))
-
-    def item(self, bar=None):
-        """Return the message that is seen."""
-        QTest.qWait(20)
-        return (bar or self.iface.messageBar()).currentItem()
-
-    def message(self, bar=None):
-        if (item := self.item(bar)) is None:
-            return ""
-        return " ".join([*(each.text() for each in item.findChildren(QLabel)), item.text()]).strip()
-
-    def press(self, caption):
-        """Press a button of the message, and return the file that it opens, if any."""
-        buttons = self.item().findChildren(QPushButton)
-        with patch.object(QDesktopServices, "openUrl") as opening:
-            next(each for each in buttons if each.text() == caption).click()
-        return Path(opening.call_args[0][0].toLocalFile()) if opening.called else None
-
-    def menu(self, title):
-        (menu,) = [
-            each.menu() for each in self.iface.pluginMenu().actions() if "Survey" in each.text()
-        ]
-        next(each for each in menu.actions() if each.text().startswith(title)).trigger()
-
-    def layer(self, name):
-        (layer,) = self.project.mapLayersByName(name)
-        return layer
-
-    def row(self, layer, name):
-        return next(each for each in self.layer(layer).getFeatures() if each["name"] == name)
-
-    def groups(self):
-        return {
-            group.name(): [node.name() for node in group.children()]
-            for group in self.project.layerTreeRoot().findGroups()
-        }
-
-    def click(self, x, y):
-        canvas = self.iface.mapCanvas()
-        pixel = canvas.getCoordinateTransform().transform(QgsPointXY(x, y))
-        near = QPoint(round(pixel.x()) + 3, round(pixel.y()) - 2)
-        QTest.mouseClick(canvas.viewport(), Qt.MouseButton.LeftButton, pos=near)
-
-
-def is_at_a(row):
-    return abs(complex(row["easting"], row["northing"]) - complex(*TRUE_A)) < 0.001
-
-
-def box(dialog, key):
-    return dialog.mainWidget().wrappers[key]
+from tests.window import reruns, tutorial  # noqa: F401 - it adds its scenarios
+from tests.window.jobs import BLUNDERED_BOOK, CONTROL, TRUE_A
+from tests.window.user import MGA, SCENARIOS, User, box, is_at_a, scenario, type_in
 
 
 @scenario
@@ -214,8 +98,88 @@ def a_dialog_outlives_its_name_but_not_its_job(user):
 
     user.run(*user.open_dialogs())
 
-    assert "passed" in user.message()
+    assert "no closure checks it" in user.message()
     assert not (user.folder / "job.gpkg").exists()
+
+
+@scenario
+def an_open_dialog_follows_the_settings_and_lists_only_what_it_holds(user):
+    user.set_up_job(LINEAR_TOLERANCE=5)
+    dialog = user.open("traverse", FIELD_BOOK=user.book, SD_PPM=3)
+    user.iface.newProject(False)
+    other = user.folder / "other.csv"
+    other.write_text(CONTROL.replace(",6200", ",6201"))
+    user.set_up_job(CONTROL_FILE=other, CRS="EPSG:7856")
+
+    user.run(dialog)
+
+    assert user.layer("Stations – day1").crs().authid() == "EPSG:7856"
+    assert abs(user.row("Stations – day1", "A")["northing"] - 6201150) < 0.001
+    assert [box(dialog, key).parameterValue() for key in ("LINEAR_TOLERANCE", "SD_PPM")] == [15, 3]
+    assert "other.csv" in dialog.explanation.text()
+    dialog.setParameters({"CONTROL": user.layer("Stations – day1")})
+    assert "other.csv" not in dialog.explanation.text()
+
+
+@scenario
+def a_number_that_its_box_has_changed_is_not_used(user):
+    dialog = user.window.edit_settings()
+    csf = dialog.findChildren(QDoubleSpinBox)[2]
+    for mistyped in ("9.9986", "0.5", "0,9996"):
+        type_in(csf, mistyped)
+        dialog.accept()
+        assert dialog.isVisible()
+        assert f"'Combined scale factor' was typed as {mistyped}" in user.message(dialog.bar)
+    type_in(csf, "0.9996")
+    dialog.accept()
+    assert not dialog.isVisible()
+
+    dialog = user.open("traverse", FIELD_BOOK=user.book, CONTROL_FILE=user.control, CRS=MGA)
+    type_in(box(dialog, "N_VALUE").wrappedWidget(), "223")
+    dialog.runButton().click()
+    assert "was typed as 223" in user.message(dialog.messageBar())
+    assert not dialog.wasExecuted()
+    type_in(box(dialog, "N_VALUE").wrappedWidget(), "20+2.3")
+    user.run(dialog)
+    assert "passed" in user.message()
+
+
+@scenario
+def a_project_that_is_saved_elsewhere_keeps_its_files(user):
+    user.set_up_job()
+    user.project.write(str(user.folder / "job.qgz"))
+    (elsewhere := user.folder.with_name("elsewhere")).mkdir()
+    (elsewhere / "marks.csv").write_text(CONTROL.replace(",6200", ",6201"))
+
+    user.project.write(str(elsewhere / "job.qgz"))
+    for _ in range(2):
+        assert Path(user.traverse()["REPORT"]).parent == user.folder
+        assert is_at_a(user.row("Stations – day1", "A"))
+        user.project.write()
+        user.iface.addProject(str(elsewhere / "job.qgz"))
+
+
+@scenario
+def a_project_that_is_copied_alone_leaves_the_old_jobs_geopackage_alone(user):
+    user.set_up_job()
+    user.project.write(str(user.folder / "job.qgz"))
+    user.traverse()
+    (copy := user.folder.with_name("copy")).mkdir()
+
+    user.iface.addProject(shutil.copy(user.folder / "job.qgz", copy))
+
+    assert user.traverse(CONTROL_FILE=user.control)["STATIONS"].startswith(copy.as_posix())
+
+
+@scenario
+def the_map_shows_the_first_layers_that_have_a_place(user):
+    user.set_up_job()
+    user.iface.mapCanvas().setExtent(QgsRectangle(0, 0, 10, 10))
+    user.run(user.open("importfieldbook", FIELD_BOOK=user.book))
+
+    user.traverse()
+
+    assert user.iface.mapCanvas().extent().contains(QgsPointXY(*TRUE_A))
 
 
 @scenario
@@ -235,75 +199,6 @@ def usual_settings_start_the_next_job_and_unfit_ones_are_refused(user):
     dialog.save_as_usual()
     dialog.reject()
     assert values == {"SURVEYOR": "Party 2", "SD_PPM": "1.5"}
-
-
-@scenario
-def a_blunder_is_seen_and_a_rerun_replaces_it(user):
-    user.set_up_job(REFERENCE="24/117")
-
-    user.traverse(BLUNDERED_BOOK)
-
-    assert user.item().level() == Qgis.MessageLevel.Critical
-    assert "angle at A" in user.message()
-    assert "angle at A" in user.message(user.dialogs[-1].messageBar())
-    assert user.press("Report") == user.folder / "24_117 - Traverse from field book - day1.html"
-    user.press("Zoom to suspect")
-    assert user.iface.mapCanvas().center().distance(*TRUE_A) < 1
-    groups, ids = user.groups(), set(user.project.mapLayers())
-    assert list(groups) == ["Traverse from field book – day1"]
-
-    user.traverse()
-
-    assert "passed" in user.message()
-    assert (user.groups(), set(user.project.mapLayers())) == (groups, ids)
-    assert is_at_a(user.row("Stations – day1", "A"))
-    assert len(list(user.folder.glob("*.html"))) == 1
-
-
-@scenario
-def temporary_layers_are_replaced_too_but_not_by_a_refused_run(user):
-    for book in (BLUNDERED_BOOK, BOOK, "no field book"):
-        user.traverse(book, CONTROL_FILE=user.control, CRS=MGA)
-
-    assert "stopped" in user.message()
-    assert len(user.project.mapLayers()) == 4
-    assert is_at_a(user.row("Stations – day1", "A"))
-
-
-@scenario
-def what_the_user_has_edited_is_never_replaced(user):
-    user.set_up_job()
-    dialog = user.open("traverse", FIELD_BOOK=user.book)
-    first = user.run(dialog)
-    places = dialog.createProcessingParameters()
-    stations = user.layer("Stations – day1")
-    stations.startEditing()
-    stations.changeAttributeValue(user.row("Stations – day1", "A").id(), 1, "Mine")
-
-    user.run(dialog)
-    assert "Stations – day1 may hold your edits" in user.message()
-    stations.commitChanges()
-    user.project.removeMapLayer(stations)
-    user.run(user.open("traverse", **places))
-    assert list(user.groups()) == [f"Traverse from field book – day1{end}" for end in (" (2)", "")]
-
-    report = user.press("Report")
-    report.write_text("My notes")
-    user.run(dialog)
-    assert report.read_text() == "My notes"
-    assert "Mine" in QgsVectorLayer(first["STATIONS"]).uniqueValues(1)
-
-
-@scenario
-def another_book_of_the_same_name_is_another_run(user):
-    user.set_up_job()
-    (user.folder / "Tuesday").mkdir()
-    other = shutil.copy(user.book, user.folder / "Tuesday")
-
-    user.traverse()
-    user.run(user.open("traverse", FIELD_BOOK=other))
-
-    assert len(user.groups()) == 2
 
 
 @scenario
@@ -418,6 +313,27 @@ def two_clicks_give_a_join(user):
 
 
 @scenario
+def a_join_on_another_grid_keeps_the_mines_offset(user):
+    user.set_up_job(N_VALUE=0, MINE_OFFSET=1000, CSF=0.9999)
+    ends = {"P": "POINT Z(500000 6200000 1200)", "Q": "POINT Z(500300 6200400 1200)"}
+    user.add_layer("Old", "PointZ", ends, "EPSG:28355")
+
+    # 500 / 0.9996 × (1 + 200 / 6,369,000)
+    assert "ground distance 500.216 m" in user.join((500000, 6200000), (500300, 6200400))
+
+
+@scenario
+def a_join_to_a_failed_station_has_its_figures_and_a_warning(user):
+    user.set_up_job()
+    user.traverse(BLUNDERED_BOOK)
+
+    message = user.join((499900, 6200000), TRUE_A)
+
+    assert "From K2 to A: grid bearing 18°2" in message
+    assert "marked as failed" in message
+
+
+@scenario
 def the_sample_is_copied_and_leads_to_its_plan(user):
     with patch.object(QFileDialog, "getExistingDirectory", return_value=str(user.folder)):
         user.menu("Load sample job")
@@ -443,72 +359,6 @@ def the_sample_is_copied_and_leads_to_its_plan(user):
     user.project.write()
     user.iface.addProject(str(folder / "Sample job.qgz"))
     assert {name: user.layer(name).featureCount() for name in counts} == counts
-
-
-@scenario
-def a_run_from_another_layer_of_the_same_job_replaces_nothing(user):
-    user.set_up_job()
-    user.traverse()
-    user.run(user.open("csfschedule", INPUT=user.layer("Stations – day1").id()))
-    user.run(user.open("csfschedule", INPUT=user.layer("Scale factors – day1").id()))
-
-    assert user.layer("Coordinate schedule – day1") != user.layer("Coordinate schedule – day1 (2)")
-
-
-def out_of_date(user):
-    return {name for name in user.groups() if name.endswith(" (out of date)")}
-
-
-def schedule_and_export_a_traverse_then_run_it_again(user, **given):
-    user.traverse(**given)
-    user.run(user.open("csfschedule", INPUT=user.layer("Stations – day1").id()))
-    user.run(user.open("exportpoints", INPUT=user.layer("Scale factors – day1").id()))
-    user.traverse(**given)
-    assert not out_of_date(user)
-    assert "Out of date" not in user.message()
-
-    user.traverse(BOOK.replace("50.0200", "50.0260"), **given)
-
-    assert out_of_date(user) == {f"{SCHEDULED} (out of date)"}
-    assert f"Out of date, so run again: {SCHEDULED}" in user.message()
-    assert user.item().level() == Qgis.MessageLevel.Warning
-
-
-@scenario
-def what_was_made_from_a_replaced_run_is_out_of_date_until_it_is_run_again(user):
-    user.set_up_job()
-    schedule_and_export_a_traverse_then_run_it_again(user)
-    assert "and Export" in user.message()
-    user.project.write(str(user.folder / "job.qgz"))
-    user.iface.addProject(str(user.folder / "job.qgz"))
-
-    export = user.open("exportpoints", INPUT=user.layer("Scale factors – day1").id())
-    user.run(export)
-    assert f"run again: {SCHEDULED}" in user.message()
-    user.run(user.open("csfschedule", INPUT=user.layer("Stations – day1").id()))
-    assert not out_of_date(user)
-    assert "run again: Export" in user.message()
-    assert "job.gpkg (Stations – day1)" in user.press("Report").read_text(encoding="utf-8")
-    user.run(export)
-
-    assert "Out of date" not in user.message()
-    assert len(user.groups()) == 2
-
-
-@scenario
-def temporary_layers_go_out_of_date_too(user):
-    schedule_and_export_a_traverse_then_run_it_again(user, CONTROL_FILE=user.control, CRS=MGA)
-
-
-@scenario
-def a_group_that_is_renamed_keeps_its_run(user):
-    user.traverse(CONTROL_FILE=user.control, CRS=MGA)
-    user.project.layerTreeRoot().findGroups()[0].setName("Monday")
-
-    user.traverse(CONTROL_FILE=user.control, CRS=MGA)
-
-    assert list(user.groups()) == ["Monday"]
-    assert "Stations – day1" in user.groups()["Monday"]
 
 
 @scenario

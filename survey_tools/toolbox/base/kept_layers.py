@@ -5,7 +5,14 @@ from __future__ import annotations
 from contextlib import suppress
 from pathlib import Path
 
-from qgis.core import QgsDataProvider, QgsProcessingUtils, QgsProviderRegistry, QgsVectorLayer
+from qgis.core import (
+    QgsDataProvider,
+    QgsMapLayer,
+    QgsProcessingUtils,
+    QgsProject,
+    QgsProviderRegistry,
+    QgsVectorLayer,
+)
 from qgis.PyQt.QtXml import QDomDocument
 
 from survey_tools.core.errors import SurveyError
@@ -14,10 +21,15 @@ from survey_tools.toolbox.base.geopackages import Transactions, is_geopackage
 
 def table_of(layer: QgsVectorLayer) -> tuple[str, str] | None:
     """Return the GeoPackage that a layer is in, and its table there."""
-    parts = QgsProviderRegistry.instance().decodeUri(layer.providerType(), layer.source())
-    path = parts.get("path") or ""
-    if layer.providerType() != "ogr" or not is_geopackage(path):
+    place = _place_of(layer)
+    return place if place and is_geopackage(place[0]) else None
+
+
+def _place_of(layer: QgsMapLayer) -> tuple[str, str] | None:
+    if layer.providerType() != "ogr":
         return None
+    parts = QgsProviderRegistry.instance().decodeUri("ogr", layer.source())
+    path = parts.get("path") or ""
     return path, parts.get("layerName") or Path(path).stem
 
 
@@ -35,10 +47,12 @@ def keep_style(layer: QgsVectorLayer) -> None:
     layer.reload()
 
 
-def read_again(layer: QgsVectorLayer) -> None:
-    """Have a layer of the project show what a run has put in its file, which may have other fields."""
-    if layer.providerType() == "ogr" and not layer.isEditable():
-        options = QgsDataProvider.ProviderOptions()
-        layer.setDataSource(layer.source(), layer.name(), "ogr", options)
-        layer.reload()
-        layer.triggerRepaint()
+def read_again(project: QgsProject, written: QgsVectorLayer) -> None:
+    """Have the project's layers on a table show what a run has put in it, which may have other fields."""
+    place = _place_of(written)
+    for layer in project.mapLayers().values() if place else ():
+        if _place_of(layer) == place and not layer.isEditable():
+            options = QgsDataProvider.ProviderOptions()
+            layer.setDataSource(layer.source(), layer.name(), "ogr", options)
+            layer.reload()
+            layer.triggerRepaint()

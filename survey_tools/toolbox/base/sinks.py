@@ -14,6 +14,7 @@ from qgis.core import (
     QgsVectorLayer,
     QgsWkbTypes,
 )
+from qgis.PyQt.QtCore import QThread
 from qgis.PyQt.QtGui import QTransform
 
 from survey_tools.toolbox.base.angle_twins import follow_edits
@@ -129,8 +130,8 @@ class WrittenLayer(NamedTuple):
         layer = QgsProcessingUtils.mapLayerFromString(self.destination, context)
         if not isinstance(layer, QgsVectorLayer):
             return
-        if context.project() and context.project().mapLayer(layer.id()):
-            read_again(layer)
+        if (project := context.project()) and project.thread() == QThread.currentThread():
+            read_again(project, layer)
         if (crs := real_crs(layer.crs())) != layer.crs():
             layer.setCrs(crs)
         dress_fields(layer, carried)

@@ -10,6 +10,7 @@ from typing import Any
 from processing.gui.AlgorithmDialog import AlgorithmDialog
 from processing.gui.BatchAlgorithmDialog import BatchAlgorithmDialog
 from qgis.core import (
+    Qgis,
     QgsCoordinateReferenceSystem,
     QgsProcessing,
     QgsProcessingAlgorithm,
@@ -19,7 +20,7 @@ from qgis.core import (
     QgsSettings,
 )
 from qgis.gui import QgsFileWidget
-from qgis.PyQt.QtCore import Qt
+from qgis.PyQt.QtCore import QEvent, Qt
 from qgis.PyQt.QtWidgets import QLabel, QLineEdit, QWidget
 
 from survey_tools.core.errors import listed
@@ -35,6 +36,7 @@ from survey_tools.toolbox.window.alternatives import (
 from survey_tools.toolbox.window.filing import Filing, package_keys
 from survey_tools.toolbox.window.messages import MessageSlot, VerdictBar
 from survey_tools.toolbox.window.records import is_filed
+from survey_tools.toolbox.window.typed_numbers import TypedNumbers
 
 _LAST_FOLDER = "Processing/LastInputPath"
 
@@ -55,15 +57,25 @@ class JobDialog(AlgorithmDialog):
         self._filing: Filing | None = None
         self._suggested: dict[str, str] = {}
         """The destinations that this dialog has filled in, and may therefore change."""
+        self._filled: dict[str, Any] = {}
+        """What the boxes were last given from the job's settings."""
+        self._numbers = TypedNumbers(self._wrappers.values(), self._warn)
+        self.explanation = QLabel()
+        self.explanation.setTextFormat(Qt.TextFormat.PlainText)
+        self.explanation.setWordWrap(True)
+        self.layout().insertWidget(1, self.explanation)
 
-        values = settings.values_for(algorithm, self._project)
-        self._fill(values)
-        self._browse_from_job()
-        self._explain(values)
+        self._follow_settings()
         self._arrange_inputs()
         self._limit_layers()
         self._project.layersAdded.connect(self._limit_layers)
         self._suggest_destinations()
+
+    def changeEvent(self, event: QEvent) -> None:
+        super().changeEvent(event)
+        if event.type() == QEvent.Type.ActivationChange and self.isActiveWindow():
+            self._follow_settings()
+            self._suggest_destinations()
 
     def setParameters(self, parameters: dict[str, Any]) -> None:
         self._fill(parameters)
@@ -88,33 +100,62 @@ class JobDialog(AlgorithmDialog):
         return feedback
 
     def runAlgorithm(self) -> None:
+        if not self._numbers.are_sound():
+            return
         self._slot.clear()
+        self._follow_settings()
         self._filing = self._suggest_destinations(is_thorough=True)
         super().runAlgorithm()
 
-    def finish(self, successful: bool, result: dict[str, Any], *rest: Any, **named: Any) -> None:
-        super().finish(successful, result, *rest, **named)
-        if self._filing is None:
-            return
+    def finish(
+        self,
+        successful: bool,
+        result: dict[str, Any],
+        context: QgsProcessingContext,
+        *rest: Any,
+        **named: Any,
+    ) -> None:
+        filing, title = self._filing, self.algorithm().displayName()
         # There are several where it has iterated over a layer, and none after a fault of ours.
-        title = self.algorithm().displayName()
         stopped = [] if successful else [Ending(title, Status.STOPPED, "The log says why")]
         ending = ending_of_steps(title, [*self._endings, *stopped])
-        if successful:
-            self._filing.file(result)
-            # Some of a model's outputs may come from steps of QGIS's own.
-            texts = (each for each in result.values() if isinstance(each, str))
-            ending = replace(ending, outputs=(*ending.outputs, *texts))
-        else:
-            # A model's first steps have written their outputs.
-            self._filing.record(list(ending.outputs))
-        if successful and self._filing.spared:
-            spared = f"{listed(self._filing.spared)} may hold your edits, so that run is kept"
+        written = result
+        if filing is not None and not successful:
+            # A model's first steps have written to the job. Their temporary layers are not wanted.
+            written = filing.results_among(ending.outputs)
+            loading = context.layersToLoadOnCompletion()
+            context.setLayersToLoadOnCompletion(
+                {place: loading[place] for place in written.values() if place in loading}
+            )
+        super().finish(successful, result, context, *rest, **named)
+        if filing is None:
+            return
+        self._verdicts.bring_into_view(filing.file(written, is_whole=successful))
+        # Some of a model's outputs may come from steps of QGIS's own.
+        outputs = (*ending.outputs, *(each for each in written.values() if isinstance(each, str)))
+        ending = replace(ending, outputs=outputs, out_of_date=tuple(filing.to_run_again()))
+        if successful and filing.spared:
+            spared = f"{listed(filing.spared)} may hold your edits, so that run is kept"
             ending = replace(ending, cause=sentences(ending.cause, spared))
-        ending = replace(ending, out_of_date=tuple(self._filing.to_run_again()))
         # QGIS has logged the results and 'finished' since the tool's own last line.
         self.setInfo(ending.line, isError=ending.status in (Status.STOPPED, Status.FAILED))
         self._verdicts.show(ending, self._slot)
+
+    def _warn(self, text: str) -> None:
+        self._slot.show("Check", text, Qgis.MessageLevel.Warning)
+
+    def _follow_settings(self) -> None:
+        """Fill the boxes of the settings that have changed, as all do when another job is opened."""
+        before, self._filled = self._filled, settings.values_for(self.algorithm(), self._project)
+        gone = {
+            key: self.algorithm().parameterDefinition(key).defaultValue()
+            for key in before.keys() - self._filled.keys()
+        }
+        changed = {key: each for key, each in self._filled.items() if each != before.get(key)}
+        if gone or changed:
+            self._fill(gone | changed)
+        self._browse_from_job()
+        self._explain()
 
     def _fill(self, values: dict[str, Any]) -> None:
         # Processing would take a file that is filled in for the last that the user browsed to.
@@ -137,11 +178,12 @@ class JobDialog(AlgorithmDialog):
     def _context(self) -> QgsProcessingContext:
         return self._panel.processing_context
 
-    def _explain(self, values: dict[str, Any]) -> None:
+    def _explain(self, *_: object) -> None:
         """Say what was filled in, since some of it is folded away, and where the results go."""
         filled = [
             f"{settings.SETTINGS[key].label}: {self._shown(key, value)}"
-            for key, value in values.items()
+            for key, value in self._filled.items()
+            if self._value(key) == value
         ]
         job = settings.read_settings(self._project)
         parts = [
@@ -150,11 +192,8 @@ class JobDialog(AlgorithmDialog):
         has_layers = any(each.type() == "sink" for each in self.algorithm().parameterDefinitions())
         if has_layers and settings.GEOPACKAGE not in job:
             parts.append("Layers are temporary until Job settings names a GeoPackage")
-        if parts:
-            self.explanation = QLabel(sentences(*parts))
-            self.explanation.setTextFormat(Qt.TextFormat.PlainText)
-            self.explanation.setWordWrap(True)
-            self.layout().insertWidget(1, self.explanation)
+        self.explanation.setText(sentences(*parts))
+        self.explanation.setVisible(bool(parts))
 
     def _shown(self, key: str, value: Any) -> str:
         definition = self.algorithm().parameterDefinition(key)
@@ -163,7 +202,8 @@ class JobDialog(AlgorithmDialog):
         if definition.type() == "enum":
             return str(definition.options()[value])
         if definition.type() == "file":
-            return Path(value).name
+            is_beside = Path(value).parent == Path(self._project.absolutePath())
+            return Path(value).name if is_beside else str(Path(value))
         return f"{value:.12g}" if isinstance(value, float) else str(value)
 
     def _arrange_inputs(self) -> None:
@@ -178,6 +218,8 @@ class JobDialog(AlgorithmDialog):
                     label.setText(definition.description())
                 if key in rivals:
                     wrapper.widgetValueHasChanged.connect(partial(self._empty_rivals, key, rivals))
+                if key in settings.SETTINGS:
+                    wrapper.widgetValueHasChanged.connect(self._explain)
                 if not is_advanced(definition):
                     wrapper.widgetValueHasChanged.connect(self._input_changed)
                 # An advanced STATION names a field book's set-ups, which are no marks yet.

@@ -4,11 +4,11 @@ from __future__ import annotations
 
 import re
 from collections import Counter
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator, Mapping, Sequence
 from hashlib import sha256
 from itertools import count
 from pathlib import Path
-from typing import Any, NamedTuple
+from typing import Any
 
 from qgis.core import (
     QgsDataSourceUri,
@@ -19,7 +19,6 @@ from qgis.core import (
     QgsProcessingParameterDefinition,
     QgsProcessingUtils,
     QgsProject,
-    QgsProviderRegistry,
     QgsVectorLayer,
 )
 
@@ -28,19 +27,9 @@ from survey_tools.toolbox.base.destinations import is_package_output, unwrapped
 from survey_tools.toolbox.base.geopackages import table_names
 from survey_tools.toolbox.base.kept_layers import table_of
 from survey_tools.toolbox.window import records
-from survey_tools.toolbox.window.alternatives import FILES_AND_LAYERS, alternatives, is_advanced
+from survey_tools.toolbox.window.alternatives import FILES_AND_LAYERS
 from survey_tools.toolbox.window.settings import FOLDER, GEOPACKAGE, read_settings
-
-# With one of these changed, a run is another piece of work, and no correction of the last.
-_NAMING_KEYS = ("NAME", "STATION", "FREE_STATION", "ALIGNMENT_NAME", "SURFACE_NAME", "TITLE")
-_LONGEST_NAME = 60
-
-
-class RunSubject(NamedTuple):
-    """What a run works on. `origin` tells apart two of one name, such as each day's book.gsi."""
-
-    name: str
-    origin: str
+from survey_tools.toolbox.window.subjects import RunSubject, subject_of
 
 
 class Filing:
@@ -66,7 +55,7 @@ class Filing:
         self._settings = read_settings(project)
         self._folder = Path(self._settings.get(FOLDER, ""))
         self._names_before = {key: each.name() for key, each in project.mapLayers().items()}
-        self._subject = self._subject_of(parameters)
+        self._subject = subject_of(algorithm, parameters, self._context, self._folder)
         self.spared: list[str] = []
         """What the user has changed, and this run therefore leaves alone."""
         earlier = records.read_records(project)
@@ -94,15 +83,18 @@ class Filing:
             places[key] = f"ogr:{uri.uri().strip()}"
         return places
 
-    def file(self, results: Mapping[str, Any]) -> None:
-        """Group and name the layers of a run that has succeeded, and drop those that they replace."""
+    def file(self, results: Mapping[str, Any], *, is_whole: bool = True) -> list[QgsVectorLayer]:
+        """Group, name and return the layers of a run, and drop those that they replace.
+
+        A model that stopped is not whole: what its later steps wrote before stays, out of date.
+        """
         layers = {
-            definition: layer
+            definition: self._kept_layer(layer)
             for definition in self._definitions("sink")
             if (layer := self._layer_at(results.get(definition.name()))) is not None
         }
         written = {layer.id() for layer in layers.values()}
-        stale = [each for each in self._earlier_layers() if each.id() not in written]
+        stale = [each for each in self._earlier_layers() if is_whole and each.id() not in written]
         is_ours = {key: self._is_in_job(layer) for key, layer in layers.items()}
         if layers:
             group = records.group_of(self._project, self._key, self._title)
@@ -118,40 +110,60 @@ class Filing:
                 if is_ours[definition]:
                     self._name(layer, definition.description())
         own = [layer for definition, layer in layers.items() if is_ours[definition]]
-        self.record([str(each) for each in results.values() if isinstance(each, str)], own)
+        self._record([each for each in results.values() if isinstance(each, str)], own, is_whole)
+        return list(layers.values())
 
-    def record(self, outputs: list[str], layers: list[QgsVectorLayer] | None = None) -> None:
+    def results_among(self, outputs: Sequence[str]) -> dict[str, str]:
+        """Return, by their keys, the job's tables and files that are among some destinations."""
+        tables = {
+            key: each
+            for key, table in self._tables().items()
+            for each in outputs
+            if each.endswith(f"|layername={table}")
+        }
+        return tables | {
+            key: each
+            for key, path in self._files().items()
+            for each in outputs
+            if path in (Path(each), Path(each).with_suffix(""))
+        }
+
+    def _kept_layer(self, layer: QgsVectorLayer) -> QgsVectorLayer:
+        """Keep to a table's earlier layer, where its filter has made Processing add another."""
+        place = None if layer.id() in self._names_before else table_of(layer)
+        for earlier in self._earlier_layers() if place else ():
+            if table_of(earlier) == place:
+                self._project.removeMapLayer(layer)
+                return earlier
+        return layer
+
+    def _record(self, outputs: list[str], layers: list[QgsVectorLayer], is_whole: bool) -> None:
         """Note the content of those of the job's tables and files that a run has written."""
-        written = {}
-        for table in self._tables().values():
-            if any(each.endswith(f"|layername={table}") for each in outputs):
-                written[table] = _digest_of_layer(self._open(table))
-        for path in self._existing_files():
-            if path in map(Path, outputs):
-                written[path.name] = _digest_of_file(path)
-        for layer in layers or ():
-            if not table_of(layer):
-                written[layer.id()] = _digest_of_layer(layer)
-        ids = [each.id() for each in {*self._earlier_layers(), *(layers or ())}]
-        kept = {
+        results, tables = self.results_among(outputs), self._tables()
+        written = {each.id(): _digest_of_layer(each) for each in layers if not table_of(each)}
+        for key, place in results.items():
+            if key in tables:
+                written[tables[key]] = _digest_of_layer(self._open(tables[key]))
+            else:
+                written[Path(place).name] = _digest_of_file(Path(place))
+        # A run that was saved elsewhere leaves the job's results as they were.
+        if not written:
+            return
+        ids = [each.id() for each in {*self._earlier_layers(), *layers}]
+        digests = {
             name: digest
             for name, digest in (self._earlier.get("digests", {}) | written).items()
             if name in ids or name not in self._earlier.get("layers", ())
         }
-        if kept:
-            record = {
-                "subject": self._subject,
-                "title": self._title,
-                "layers": ids,
-                "digests": kept,
-                # A run that was saved elsewhere leaves the job's results as they were.
-                "read": (
-                    {key: each for key, each in self._read.items() if key != self._key}
-                    if written
-                    else self._earlier.get("read", {})
-                ),
-            }
-            records.write_record(self._project, self._key, record)
+        record = {
+            "subject": self._subject,
+            "title": self._title,
+            "layers": ids,
+            "digests": digests,
+            "read": {key: each for key, each in self._read.items() if key != self._key},
+            "is_whole": is_whole,
+        }
+        records.write_record(self._project, self._key, record)
 
     def to_run_again(self) -> list[str]:
         """Name the runs before or after this one that rest on results since replaced."""
@@ -174,53 +186,6 @@ class Filing:
                     yield place[1] if place else layer.id()
                 if isinstance(value, str) and Path(value).parent == self._folder:
                     yield Path(value).name
-
-    def _subject_of(self, parameters: Mapping[str, Any]) -> RunSubject:
-        groups = alternatives(self._algorithm)
-        values = {
-            each.name(): unwrapped(parameters.get(each.name()), self._context)
-            for group in groups
-            for each in group
-            if not is_advanced(each) or each.name() == "ALIGNMENT_NAME"
-        }
-        sources = (
-            self._source(each, values[each.name()])
-            for each in groups[0]
-            if each.type() in FILES_AND_LAYERS and values.get(each.name())
-        )
-        # What is typed has no name, so only the very same figures are the same subject.
-        typed = sha256(repr([each for each in values.values() if _is_plain(each)]).encode())
-        name, origin = next(sources, RunSubject("", typed.hexdigest()))
-        naming = filter(None, map(self._algorithm.parameterDefinition, _NAMING_KEYS))
-        names = [
-            name,
-            *(
-                str(text)
-                for each in naming
-                if (text := values.get(each.name())) and text != each.defaultValue()
-            ),
-        ]
-        return RunSubject(" ".join(" ".join(names).split())[:_LONGEST_NAME], origin)
-
-    def _source(self, definition: QgsProcessingParameterDefinition, value: Any) -> RunSubject:
-        layer = value if isinstance(value, QgsMapLayer) else self._project.mapLayer(str(value))
-        if layer is None:
-            return RunSubject(Path(str(value).partition("|")[0]).stem, self._origin(str(value)))
-        for key, record in records.read_records(self._project).items():
-            if layer.id() not in record["layers"]:
-                continue
-            # A mended table stands for the field book that it was imported from.
-            if definition.name() == "OBSERVATIONS":
-                return RunSubject(*record["subject"])
-            # Another run's layer passes on that run's name, so that names do not grow at each step.
-            return RunSubject(key.partition("/")[2], f"{key}/{layer.name()}")
-        parts = QgsProviderRegistry.instance().decodeUri(layer.providerType(), layer.source())
-        return RunSubject(layer.name(), self._origin(parts.get("path") or ""))
-
-    def _origin(self, path: str) -> str:
-        """Name a file from the job's folder, which may be moved."""
-        file, folder = Path(path), self._folder
-        return (file.relative_to(folder) if folder in file.parents else file).as_posix()
 
     def _definitions(self, kind: str) -> list[QgsProcessingParameterDefinition]:
         outputs = self._algorithm.destinationParameterDefinitions()
@@ -301,6 +266,8 @@ class Filing:
             return False
         digests = self._earlier.get("digests", {})
         if place := table_of(layer):
+            if not Path(place[0]).exists():
+                return True
             return _digest_of_layer(self._open(place[1], place[0])) == digests.get(place[1])
         # A temporary layer is empty once its project has been closed.
         return not layer.featureCount() or _digest_of_layer(layer) == digests.get(layer.id())
@@ -347,10 +314,6 @@ class Filing:
 def package_keys(algorithm: QgsProcessingAlgorithm) -> list[str]:
     """Name the outputs that are a GeoPackage, to which the tool adds and updates its own tables."""
     return [each.name() for each in algorithm.parameterDefinitions() if is_package_output(each)]
-
-
-def _is_plain(value: Any) -> bool:
-    return isinstance(value, (str, int, float))
 
 
 def _suffixes(definition: QgsProcessingParameterDefinition) -> list[str]:

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from dataclasses import replace
 from typing import Any
 
 from qgis.core import (
@@ -36,6 +37,7 @@ from survey_tools.toolbox.inputs.crs import CRS, csf_to_apply, use_crs_of
 from survey_tools.toolbox.inputs.csf import csf_parameter
 from survey_tools.toolbox.inputs.heights import HEIGHT_PARAMETERS, read_height_system
 from survey_tools.toolbox.inputs.marks import read_point_layer
+from survey_tools.toolbox.sheets.templates import DRAFTED
 from survey_tools.toolbox.window.messages import MessageSlot
 from survey_tools.toolbox.window.settings import values_for
 
@@ -59,7 +61,12 @@ class _JoinOfTwo(SurveyAlgorithm):
         layers = job[_START], job[_END]
         grid = use_crs_of(job, layers[0] if layers[0].crs.isValid() else layers[1])
         files = [read_point_layer(job, layer) for layer in layers]
-        start, end = (file.listings[0] for file in files)
+        start, end = (
+            replace(file.listings[0], name="a point") if file.unnamed else file.listings[0]
+            for file in files
+        )
+        # The figures are still wanted, with the warning that has been given.
+        job.rests_only_on(())
         if not isinstance(start, core.marks.Mark) or not isinstance(end, core.marks.Mark):
             raise SurveyError("A point has no position.")
         csf = csf_to_apply(job, job[_CSF]) if grid else None
@@ -71,7 +78,6 @@ class _JoinOfTwo(SurveyAlgorithm):
         line, page, rise = join.line, job.page(), join.height_difference
         if line.grid_bearing is None or line.plane_bearing is None:
             raise SurveyError("The two points are in the same place.")
-        names = ["a point" if file.unnamed else file.listings[0].name for file in files]
         figures = [
             f"grid bearing {format_bearing(line.grid_bearing)}" if grid else "",
             f"plane bearing {format_bearing(line.plane_bearing)}",
@@ -88,7 +94,7 @@ class _JoinOfTwo(SurveyAlgorithm):
             if rise is None
             else f"rise {page.length(rise, signed=True)}",
         ]
-        text = f"From {names[0]} to {names[1]}: {', '.join(filter(None, figures))}"
+        text = f"From {start.name} to {end.name}: {', '.join(filter(None, figures))}"
         job.say(text)
 
 
@@ -172,9 +178,9 @@ class JoinTool(QgsMapTool):
         algorithm, project = _JoinOfTwo().create(), QgsProject.instance()
         context, feedback = QgsProcessingContext(), QgsProcessingFeedback()
         parameters = values_for(algorithm, project) | {_START.key: start, _END.key: end}
-        # Points are never reprojected, and the job's factors belong to the job's grid.
+        # Points are never reprojected, and the job's CSF belongs to the job's grid.
         if start.crs().isValid() and start.crs() != parameters.get(CRS.key, start.crs()):
-            parameters = {_START.key: start, _END.key: end}
+            parameters |= {CRS.key: None, _CSF.key: None}
         endings = watched(feedback)
         algorithm.run(parameters, context, feedback)
         for ending in endings:
@@ -190,8 +196,8 @@ def _is_points(layer: QgsVectorLayer) -> bool:
 
 
 def _is_drawing(layer: QgsVectorLayer) -> bool:
-    """Tell a layer whose vertices are no surveyed places, such as one of enlarged ellipses."""
-    return "exaggeration" in layer.fields().names()
+    """Tell a layer whose vertices are no surveyed places, such as enlarged ellipses or a plan's sheet."""
+    return "exaggeration" in layer.fields().names() or bool(layer.customProperty(DRAFTED))
 
 
 def _layer_of_one(match: QgsPointLocator.Match) -> QgsVectorLayer:

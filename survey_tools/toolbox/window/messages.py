@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterator, Mapping
+from collections.abc import Callable, Iterable, Iterator, Mapping
 from contextlib import suppress
 from functools import partial
 from pathlib import Path
@@ -119,6 +119,17 @@ class VerdictBar(QObject):
         )
         for slot in others:
             slot.show(ending.status.value, ending.sentence, level, buttons)
+
+    def bring_into_view(self, layers: Iterable[QgsVectorLayer]) -> None:
+        """Zoom to a run's layers, if the map shows none of them."""
+        drawn = [each for each in layers if each.isSpatial() and each.featureCount() > 0]
+        shown = self._canvas.mapSettings()
+        if drawn and not any(
+            shown.layerExtentToOutputExtent(each, each.extent()).intersects(self._canvas.extent())
+            for each in drawn
+        ):
+            largest = max(drawn, key=lambda each: each.extent().perimeter())
+            zoom_to(self._canvas, largest, largest.extent().buffered(1))
 
     def _uncover(self) -> None:
         """Take away the 'Task complete' that QGIS puts over the verdict after a long run."""

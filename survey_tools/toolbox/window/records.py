@@ -2,6 +2,7 @@
 
 A record, by the key `tool/label`, has the run's `subject`, its `title`, the ids of its `layers`,
 the `digests` of what it wrote, and under `read` the digests of what it took from each other run.
+`is_whole` is false of a model that stopped after some of its steps.
 """
 
 from __future__ import annotations
@@ -79,11 +80,12 @@ def to_run_again(project: QgsProject, key: str) -> list[str]:
 
 
 def _out_of_date(records: Records) -> list[str]:
-    """List the runs that read what has since been replaced by other values, and all made from them."""
+    """List the runs that stopped part way or read what has since changed, and all made from them."""
     direct = [
         key
         for key, record in records.items()
-        if any(
+        if not record.get("is_whole", True)
+        or any(
             not set(digests) <= set(records[source]["digests"].values())
             for source, digests in record.get("read", {}).items()
         )

@@ -111,7 +111,7 @@ def read_settings(project: QgsProject) -> dict[str, str]:
     """Return the project's settings as text, or the usual ones if it is not set up as a job."""
     if not is_set_up(project):
         return usual_settings()
-    texts = {key: _read(project, setting) for key, setting in SETTINGS.items()}
+    texts = {key: project.readEntry(SCOPE, f"settings/{key}")[0] for key in SETTINGS}
     return {key: text for key, text in texts.items() if text}
 
 
@@ -139,14 +139,19 @@ def _relative(project: QgsProject, path: str) -> str:
         return ""
 
 
-def _read(project: QgsProject, setting: JobSetting) -> str:
-    text = project.readEntry(SCOPE, f"settings/{setting.key}")[0]
-    relative = project.readEntry(SCOPE, f"relative_paths/{setting.key}")[0]
-    if not relative or not project.absolutePath():
-        return str(text)
-    # A job's folder that was copied uses its own files. A project saved elsewhere keeps the old.
-    beside = os.path.normpath(os.path.join(project.absolutePath(), relative)).replace(os.sep, "/")
-    return beside if os.path.exists(beside) or not os.path.exists(text) else str(text)
+def follow_moved_job(project: QgsProject) -> None:
+    """As a project is opened, take its paths from its folder, so that a copy uses its own files.
+
+    Never later: a project that is saved in another folder keeps the files that it had.
+    """
+    for key in SETTINGS if project.absolutePath() else ():
+        if not (relative := project.readEntry(SCOPE, f"relative_paths/{key}")[0]):
+            continue
+        saved = project.readEntry(SCOPE, f"settings/{key}")[0]
+        beside = os.path.normpath(os.path.join(project.absolutePath(), relative))
+        # What lies outside the project's folder, such as a geoid, may not have moved with it.
+        if not relative.startswith("..") or os.path.exists(beside) or not os.path.exists(saved):
+            project.writeEntry(SCOPE, f"settings/{key}", beside.replace(os.sep, "/"))
 
 
 def usual_settings() -> dict[str, str]:

@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 from collections.abc import Mapping
-from html import escape
 from pathlib import Path
 from typing import Any
 
@@ -26,7 +25,9 @@ from survey_tools.toolbox.base.geopackages import is_geopackage
 from survey_tools.toolbox.base.layers import plain_value
 from survey_tools.toolbox.base.manual import manual_url
 from survey_tools.toolbox.window import settings
+from survey_tools.toolbox.window.messages import MessageSlot
 from survey_tools.toolbox.window.settings import FOLDER, GEOPACKAGE, PAGES, SETTINGS, JobSetting
+from survey_tools.toolbox.window.typed_numbers import TypedNumbers
 
 
 class SettingsDialog(QDialog):
@@ -42,6 +43,7 @@ class SettingsDialog(QDialog):
         self._places: dict[str, QgsFileWidget] = {}
         self._definitions = {key: setting.definition() for key, setting in SETTINGS.items()}
         self.bar = QgsMessageBar()
+        self._slot = MessageSlot(self.bar)
 
         pages = QGridLayout()
         for index, (title, page) in enumerate(PAGES.items()):
@@ -61,6 +63,7 @@ class SettingsDialog(QDialog):
             values[FOLDER] = project.absolutePath()
             values[GEOPACKAGE] = f"{project.absolutePath()}/{project.baseName()}.gpkg"
         self.set_values(values)
+        self._numbers = TypedNumbers(self._wrappers.values(), self._warn)
         self._places[FOLDER].fileChanged.connect(self._suggest_geopackage)
 
     def set_values(self, values: Mapping[str, str]) -> None:
@@ -86,9 +89,11 @@ class SettingsDialog(QDialog):
         return {key: text for key, text in texts.items() if text}
 
     def accept(self) -> None:
+        if not self._numbers.are_sound():
+            return
         values = self.values()
         if fault := _fault_of(values):
-            self._tell(fault, Qgis.MessageLevel.Warning)
+            self._warn(fault)
             return
         settings.write_settings(self._project, values)
         if "CRS" in values and not (self._project.crs().isValid() and self._project.mapLayers()):
@@ -97,15 +102,17 @@ class SettingsDialog(QDialog):
 
     def save_as_usual(self) -> None:
         """Keep the firm's settings for new jobs."""
+        if not self._numbers.are_sound():
+            return
         settings.save_as_usual(self.values())
-        self._tell(
+        self._slot.show(
+            "Saved",
             "New jobs will start with this surveyor, instrument and tolerances.",
             Qgis.MessageLevel.Success,
         )
 
-    def _tell(self, text: str, level: Any) -> None:
-        self.bar.clearWidgets()
-        self.bar.pushMessage(escape(text), level, 0)
+    def _warn(self, text: str) -> None:
+        self._slot.show("Check", text, Qgis.MessageLevel.Warning)
 
     def _widget(self, setting: JobSetting) -> QWidget:
         if setting.key in (FOLDER, GEOPACKAGE):

@@ -74,6 +74,7 @@ class SurveyWindow:
         show_angles()
         endings.LISTENERS.append(self._listener)
         DIALOG_MAKERS.append(self._make_dialog)
+        self._after_opening()
         _follow_edits(self._project.mapLayers().values())
         for signal, slot in self._connections():
             signal.connect(slot)
@@ -148,9 +149,13 @@ class SurveyWindow:
     def _connections(self) -> list[tuple[Any, Callable[..., None]]]:
         return [
             (self._project.layersAdded, _follow_edits),
+            (self._project.readProject, self._after_opening),
             (self._project.writeProject, self._before_saving),
             (self._project.cleared, self.verdicts.slot.clear),
         ]
+
+    def _after_opening(self, *_: object) -> None:
+        settings.follow_moved_job(self._project)
 
     def _before_saving(self, *_: object) -> None:
         settings.keep_paths_relative(self._project)
