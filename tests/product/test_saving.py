@@ -2,6 +2,7 @@
 
 import codecs
 import csv
+import gc
 import tempfile
 
 import pytest
@@ -50,6 +51,8 @@ def csv_with_prj(write):
 def test_a_full_disk_leaves_the_earlier_file(move, tmp_path, suffix, count, room):
     path = tmp_path / f"out.{suffix}"
     move(marks(2), path)
+    # QGIS changes a GeoPackage's header as it closes that run's layer.
+    gc.collect()
     before, layer = contents(tmp_path), marks(count)
 
     with pytest.raises(QgsProcessingException), room_for(room):
