@@ -60,7 +60,7 @@ def _toolbox() -> Iterator[str]:
 
 
 def _fields() -> Iterator[str]:
-    from survey_tools.toolbox.provider import ALGORITHMS
+    from survey_tools.toolbox.catalogue import ALGORITHMS
 
     for algorithm in ALGORITHMS:
         for output in algorithm.outputs:

@@ -1,4 +1,4 @@
-"""Write docs/reference/ from the algorithms' own declarations."""
+"""Write docs/reference/, and the toolbox's listing, from the algorithms' own declarations."""
 
 from __future__ import annotations
 
@@ -6,6 +6,7 @@ from collections.abc import Iterable, Iterator, Sequence
 from pathlib import Path
 from typing import Any
 
+from scripts import listing
 from scripts.headless import leave, start_qgis
 
 FOLDER = Path(__file__).parents[1] / "docs" / "reference"
@@ -22,7 +23,7 @@ _TYPES = {
 
 def pages() -> dict[str, str]:
     """Return the text of each page by its file's name. QGIS must be running."""
-    from survey_tools.toolbox.provider import ALGORITHMS
+    from survey_tools.toolbox.catalogue import ALGORITHMS
 
     texts = {f"{each.key}.md": _algorithm_page(each) for each in ALGORITHMS}
     texts |= {"README.md": _index(ALGORITHMS), "expressions.md": _expressions_page()}
@@ -51,9 +52,10 @@ def _index(algorithms: Sequence[Any]) -> Iterator[str]:
 
 
 def _models() -> Iterator[str]:
-    from survey_tools.toolbox.models import MODEL_FILES, ShippedModel
+    from survey_tools.toolbox.listing import MODEL_FILES
+    from survey_tools.toolbox.models import ShippedModel
 
-    models = [ShippedModel(path) for path in MODEL_FILES]
+    models = [ShippedModel(key) for key in MODEL_FILES]
     yield f"## {models[0].group()}"
     yield _table(
         ("Model", "Id", "What it does", "Parameters", "Results"),
@@ -146,6 +148,7 @@ def _escaped(text: str) -> str:
 
 if __name__ == "__main__":
     start_qgis()
+    listing.write()
     FOLDER.mkdir(exist_ok=True)
     for old in FOLDER.glob("*.md"):
         old.unlink()

@@ -23,24 +23,3 @@ def on_first_use(package: str) -> Callable[[str], Any]:
         raise AttributeError(f"module {package!r} has no attribute {name!r}")
 
     return load
-
-
-def modules_on_first_use(package: str) -> Callable[[str], Any]:
-    """Return a module `__getattr__` by which `from package import module` does not yet load it."""
-
-    def promise(name: str) -> Any:
-        if name.isidentifier() and name.islower() and find_spec(f"{package}.{name}"):
-            return _UnloadedModule(f"{package}.{name}")
-        raise AttributeError(f"module {package!r} has no attribute {name!r}")
-
-    return promise
-
-
-class _UnloadedModule:
-    """The library's own `LazyLoader` is not safe between threads before Python 3.12."""
-
-    def __init__(self, name: str) -> None:
-        self.__name__ = name
-
-    def __getattr__(self, name: str) -> Any:
-        return getattr(import_module(self.__name__), name)

@@ -1,8 +1,1 @@
 """Core results as fields for layers and tables, and as self-contained HTML. No QGIS."""
-
-from typing import TYPE_CHECKING
-
-from survey_tools._lazy import modules_on_first_use
-
-if not TYPE_CHECKING:
-    __getattr__ = modules_on_first_use(__name__)

@@ -7,8 +7,8 @@ from collections.abc import Sequence
 from typing import Any, NamedTuple
 
 from survey_tools.core.precision import CONFIDENCE_95, Ellipse
-from survey_tools.reports import figures
 from survey_tools.reports.fields import Field, Fields, Kind, within
+from survey_tools.reports.figures import round_step
 
 
 class DrawnEllipse(NamedTuple):
@@ -36,7 +36,7 @@ def drawn_ellipses(stations: Sequence[Any]) -> list[DrawnEllipse]:
     # About a fifth of the way to the next station, were they spread evenly.
     room = extent / (5 * math.sqrt(len(stations)) + 4)
     largest = CONFIDENCE_95 * max(each.ellipse.semi_major for each in uncertain)
-    factor = figures.round_step(max(room / largest, 1))
+    factor = round_step(max(room / largest, 1))
     return [
         DrawnEllipse(each.name, each.easting, each.northing, each.ellipse, factor)
         for each in uncertain

@@ -2,9 +2,7 @@
 
 from __future__ import annotations
 
-import re
 from contextvars import copy_context
-from pathlib import Path
 from typing import Any
 
 from qgis.core import (
@@ -14,34 +12,26 @@ from qgis.core import (
     QgsProcessingException,
     QgsProcessingFeedback,
     QgsProcessingModelAlgorithm,
-    QgsProcessingParameters,
-    QgsXmlUtils,
 )
 from qgis.PyQt.QtCore import QThread
 from qgis.PyQt.QtGui import QIcon
-from qgis.PyQt.QtXml import QDomDocument
 
-from survey_tools.toolbox.base.algorithm import MODEL_STEPS, ModelSteps, dialog_of
+from survey_tools.toolbox.base.algorithm import MODEL_STEPS, ModelSteps
+from survey_tools.toolbox.base.dialogs import dialog_of
 from survey_tools.toolbox.base.endings import Ending, Status, announce, ending_of_steps
 from survey_tools.toolbox.base.icons import icon_path
 from survey_tools.toolbox.base.manual import manual_url
-
-MODEL_FILES = sorted((Path(__file__).parents[1] / "models").glob("*.model3"))
-# Known by their depth in the file, so that they need not be parsed.
-_STEPS_AND_BOXES = re.compile(r'\n  <Option [^>]*"(?:children|parameters)".*(?:\n   .*)*\n.*')
+from survey_tools.toolbox.listing import MODEL_FILES
 
 
 class ShippedModel(QgsProcessingModelAlgorithm):
     """A model whose id is the name of its file, and whose title is the name within it."""
 
-    def __init__(self, path: Path) -> None:
+    def __init__(self, key: str) -> None:
         super().__init__()
-        self._path, self._key = path, path.stem
+        self._key = key
         self._steps = ModelSteps()
-        self._read()
-
-    def _read(self) -> None:
-        self.fromFile(str(self._path))
+        self.fromFile(str(MODEL_FILES[key]))
 
     def name(self) -> str:
         return self._key
@@ -63,7 +53,7 @@ class ShippedModel(QgsProcessingModelAlgorithm):
         return icon_path(self._key)
 
     def createInstance(self) -> ShippedModel:
-        return ShippedModel(self._path)
+        return ShippedModel(self._key)
 
     def createCustomParametersWidget(self, parent: Any = None) -> Any:
         return dialog_of(self)
@@ -99,30 +89,3 @@ class ShippedModel(QgsProcessingModelAlgorithm):
         earlier = [field for written in self._steps.written for field in written.output.fields]
         for written in self._steps.written:
             written.dress(context, carried=earlier)
-
-
-class ListedModel(ShippedModel):
-    """A model as the toolbox lists it, without its steps. QGIS runs a copy, which has them.
-
-    To find the tool of every step would take a third of the plugin's start.
-    """
-
-    def _read(self) -> None:
-        document = QDomDocument()
-        document.setContent(_STEPS_AND_BOXES.sub("", self._path.read_text(encoding="utf-8")))
-        saved = QgsXmlUtils.readVariant(document.documentElement())
-        self.loadVariant(saved)
-        # QGIS takes the outputs from the steps, but the file lists them too.
-        for key, definition in saved["parameterDefinitions"].items():
-            if self.parameterDefinition(key) is None:
-                self.addParameter(QgsProcessingParameters.parameterFromVariantMap(definition))
-
-    def prepareAlgorithm(
-        self,
-        parameters: dict[str, Any],
-        context: QgsProcessingContext,
-        feedback: QgsProcessingFeedback,
-    ) -> bool:
-        # For a program that prepares this one, and makes no copy.
-        super()._read()
-        return True

@@ -6,36 +6,8 @@ from qgis.core import QgsProcessingProvider
 from qgis.PyQt.QtGui import QIcon
 
 from survey_tools import __version__
-from survey_tools.toolbox import (
-    adjustment,
-    boundaries,
-    earthworks,
-    fieldbook,
-    geodesy,
-    geology,
-    levelling,
-    plan,
-    setout,
-    transformation,
-    traverse,
-)
 from survey_tools.toolbox.base.icons import icon_path
-from survey_tools.toolbox.models import MODEL_FILES, ListedModel
-
-_SUBJECTS = (
-    fieldbook,
-    traverse,
-    adjustment,
-    levelling,
-    geodesy,
-    transformation,
-    boundaries,
-    plan,
-    setout,
-    earthworks,
-    geology,
-)
-ALGORITHMS = tuple(algorithm for subject in _SUBJECTS for algorithm in subject.ALGORITHMS)
+from survey_tools.toolbox.listing import listed_tools
 
 
 class SurveyToolsProvider(QgsProcessingProvider):
@@ -57,7 +29,5 @@ class SurveyToolsProvider(QgsProcessingProvider):
         return icon_path("surveytools")
 
     def loadAlgorithms(self) -> None:
-        for algorithm in ALGORITHMS:
-            self.addAlgorithm(algorithm())
-        for path in MODEL_FILES:
-            self.addAlgorithm(ListedModel(path))
+        for tool in listed_tools():
+            self.addAlgorithm(tool)

@@ -128,20 +128,24 @@ before = set(sys.modules)
 import survey_tools
 plugin = survey_tools.classFactory(None)
 plugin.initProcessing()
+print(*sorted(set(sys.modules) - before))
+import survey_tools.toolbox.catalogue
 print(*sorted(set(sys.modules) - before), flush=True)
 plugin.unload()
 """
     done = subprocess.run(
         [sys.executable, "-c", script], cwd=PROJECT, capture_output=True, text=True, check=False
     )
-    loaded = done.stdout.split()
+    at_start, loaded = (line.split() for line in done.stdout.splitlines())
 
-    assert "survey_tools.toolbox.provider" in loaded, done.stderr
+    assert "survey_tools.toolbox.provider" in at_start, done.stderr
+    assert "survey_tools.toolbox.base.algorithm" not in at_start
     assert not {"numpy", "scipy", "pyproj", "shapely", "osgeo"} & set(loaded)
     subjects = [
-        f"survey_tools.core.{path.parent.name}" for path in PACKAGE.glob("core/*/__init__.py")
+        f"survey_tools.core.{path.parent.name}"
+        for path in PACKAGE.glob("core/*/__init__.py")
+        if path.parent.name != "geometry"
     ]
-    assert "survey_tools.reports.page" not in loaded
     assert not [
         name for name in loaded if name in subjects or name.startswith("survey_tools.formats.")
     ]

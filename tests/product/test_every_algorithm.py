@@ -12,7 +12,7 @@ from qgis.core import (
 from qgis.PyQt.QtSvg import QSvgRenderer
 
 from survey_tools.toolbox.base.outputs import LayerOutput
-from survey_tools.toolbox.provider import ALGORITHMS
+from survey_tools.toolbox.catalogue import ALGORITHMS
 from tests.support.background import run_in_background
 from tests.support.samples import SAMPLE_RUNS
 

@@ -13,7 +13,7 @@ import pyproj
 import pytest
 from qgis.core import QgsProcessingException, QgsVectorLayer
 
-from survey_tools.toolbox.provider import ALGORITHMS
+from survey_tools.toolbox.catalogue import ALGORITHMS
 from tests.support import near
 from tests.support.layers import rows_of
 from tests.support.samples import SAMPLE_RUNS

@@ -6,14 +6,13 @@ from pathlib import Path
 import pytest
 from qgis.core import (
     QgsApplication,
-    QgsProcessingContext,
-    QgsProcessingFeedback,
     QgsProcessingModelAlgorithm,
     QgsProcessingOutputLayerDefinition,
     QgsProject,
 )
 
-from survey_tools.toolbox.models import MODEL_FILES, ListedModel, ShippedModel
+from survey_tools.toolbox.listing import MODEL_FILES
+from survey_tools.toolbox.models import ShippedModel
 from survey_tools.toolbox.window.settings import SETTINGS
 from tests.support import near, sample_job
 from tests.support.background import run_in_background
@@ -42,7 +41,7 @@ def run_model(plugin):
     QgsProject.instance().clear()
 
 
-@pytest.mark.parametrize("path", MODEL_FILES, ids=lambda path: path.stem)
+@pytest.mark.parametrize("path", MODEL_FILES.values(), ids=lambda path: path.stem)
 def test_it_is_valid_for_the_designer_and_explains_itself(plugin, path):
     model = QgsProcessingModelAlgorithm()
 
@@ -56,40 +55,9 @@ def test_it_is_valid_for_the_designer_and_explains_itself(plugin, path):
         assert model.helpContent()[name].endswith("."), name
 
 
-def interface_of(model):
-    # QGIS keeps notes of its own in an output's metadata.
-    return (
-        [each.toVariantMap() | {"metadata": None} for each in model.parameterDefinitions()],
-        [(each.name(), each.type(), each.description()) for each in model.outputDefinitions()],
-        (model.displayName(), model.group(), model.shortHelpString(), model.flags()),
-    )
-
-
-@pytest.mark.parametrize("path", MODEL_FILES, ids=lambda path: path.stem)
-def test_the_toolbox_lists_it_as_it_runs_without_reading_its_steps(plugin, path):
-    listed = QgsApplication.processingRegistry().algorithmById(f"surveytools:{path.stem}")
-    running = listed.create()
-
-    assert interface_of(listed) == interface_of(running)
-    assert running.childAlgorithms()
-    assert not listed.childAlgorithms()
-
-
-def test_a_listed_model_that_is_run_with_no_copy_has_its_steps(plugin, tmp_path):
-    (path,) = (each for each in MODEL_FILES if each.stem == "gda94toschedule")
-    model, context, feedback = ListedModel(path), QgsProcessingContext(), QgsProcessingFeedback()
-    parameters = {key: str(value) for key, value in MODEL_RUNS[path.stem].items()}
-    parameters["schedule:REPORT"] = str(tmp_path / "schedule.html")
-
-    assert model.prepare(parameters, context, feedback)
-    model.runPrepared(parameters, context, feedback)
-
-    assert "MGA" in (tmp_path / "schedule.html").read_text(encoding="utf-8")
-
-
-@pytest.mark.parametrize("path", MODEL_FILES, ids=lambda path: path.stem)
+@pytest.mark.parametrize("path", MODEL_FILES.values(), ids=lambda path: path.stem)
 def test_every_setting_of_a_job_reaches_each_step_that_takes_it(plugin, path):
-    model = ShippedModel(path)
+    model = ShippedModel(path.stem)
     for step in model.childAlgorithms().values():
         for key, setting in SETTINGS.items():
             # Later steps have the CRS from their layers.

@@ -15,7 +15,7 @@ from qgis.PyQt.QtCore import QUrl
 
 import survey_tools
 from scripts import build_plugin
-from survey_tools.toolbox.provider import ALGORITHMS
+from survey_tools.toolbox.catalogue import ALGORITHMS
 from tests.support import PROJECT, near, sample_job
 from tests.support.layers import rows_of
 from tests.support.model_runs import MODEL_RUNS
@@ -94,7 +94,7 @@ def test_each_help_button_opens_its_own_page_of_the_installed_manual(archive, tm
     script = """
 from qgis.core import QgsApplication
 application = QgsApplication([], False)
-from survey_tools.toolbox.provider import ALGORITHMS
+from survey_tools.toolbox.catalogue import ALGORITHMS
 for each in ALGORITHMS:
     print(each().helpUrl(), each.title, flush=True)
 """

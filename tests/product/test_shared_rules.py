@@ -25,8 +25,8 @@ from survey_tools.reports.fields import Field
 from survey_tools.toolbox.base.job import Job
 from survey_tools.toolbox.base.outputs import FileOutput, LayerOutput, ValueOutput
 from survey_tools.toolbox.base.parameters import Length
+from survey_tools.toolbox.catalogue import ALGORITHMS
 from survey_tools.toolbox.inputs.layer_or_file import LayerOrFile
-from survey_tools.toolbox.provider import ALGORITHMS
 from tests.support import OnLocalPlane, WithLengths, near
 from tests.support.disks import contents, room_for
 from tests.support.running import run_algorithm

@@ -4,7 +4,7 @@ import pytest
 from qgis.core import QgsApplication, QgsProcessingException
 
 from survey_tools.toolbox.base.outputs import LayerOutput
-from survey_tools.toolbox.provider import ALGORITHMS
+from survey_tools.toolbox.catalogue import ALGORITHMS
 from survey_tools.toolbox.window.alternatives import alternatives, needed_keys
 from tests.support import near, sample_job
 from tests.support.samples import SAMPLE_RUNS
@@ -14,7 +14,8 @@ KINDS = ["source", "raster", "file"]
 
 
 def tools():
-    return QgsApplication.processingRegistry().providerById("surveytools").algorithms()
+    provider = QgsApplication.processingRegistry().providerById("surveytools")
+    return [each.create() for each in provider.algorithms()]
 
 
 def test_every_this_or_that_runs_from_a_layer_to_a_file_to_what_is_typed(plugin):

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from contextvars import ContextVar, copy_context
 from dataclasses import dataclass, field, replace
 from enum import Enum
@@ -23,6 +23,7 @@ from survey_tools._libraries import naming_missing_libraries
 from survey_tools.core.errors import SurveyError
 from survey_tools.core.findings import Note
 from survey_tools.toolbox.base.details import stored_details
+from survey_tools.toolbox.base.dialogs import dialog_of
 from survey_tools.toolbox.base.endings import Ending, Status, announce
 from survey_tools.toolbox.base.icons import icon_path
 from survey_tools.toolbox.base.job import Job
@@ -55,13 +56,6 @@ class ModelSteps:
 
 
 MODEL_STEPS: ContextVar[ModelSteps | None] = ContextVar("MODEL_STEPS", default=None)
-DIALOG_MAKERS: list[Callable[[QgsProcessingAlgorithm], Any]] = []
-"""The window puts its own here. There is none under qgis_process, or in a script."""
-
-
-def dialog_of(algorithm: QgsProcessingAlgorithm) -> Any:
-    """Return the window's dialog for a tool, or None for QGIS's plain one."""
-    return DIALOG_MAKERS[-1](algorithm) if DIALOG_MAKERS else None
 
 
 class SurveyAlgorithm(QgsProcessingAlgorithm):
@@ -227,5 +221,5 @@ class SurveyAlgorithm(QgsProcessingAlgorithm):
 
 @cache
 def _definition_of(parameter: Parameter[Any]) -> QgsProcessingParameterDefinition:
-    """Make it once, since QGIS starts each tool again for every step of every model."""
+    """Make it once, since QGIS starts a tool again for every run, and every step of a model."""
     return parameter.definition()

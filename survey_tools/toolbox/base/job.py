@@ -22,7 +22,7 @@ from survey_tools import formats
 from survey_tools.core.errors import SurveyError, listed
 from survey_tools.core.findings import Check, verdict_of
 from survey_tools.core.progress import tracked
-from survey_tools.reports import page as pages
+from survey_tools.reports.page import Page, headline_of
 from survey_tools.toolbox.base.destinations import input_names, refuse_overwriting, unwrapped
 from survey_tools.toolbox.base.details import DETAIL_TITLES
 from survey_tools.toolbox.base.endings import Ending, Status, sentences
@@ -191,10 +191,10 @@ class Job(Run):
             self._results[output.key] = path
         return self._results.get(output.key)
 
-    def page(self, subject: str = "") -> pages.Page:
+    def page(self, subject: str = "") -> Page:
         """Start a report, headed with the algorithm's title, the subject and the CRS."""
         crs = self.grid.title if self.grid else self.crs.description() or "Local plane"
-        return pages.Page(
+        return Page(
             self.algorithm.displayName(),
             " · ".join(filter(None, (subject, crs))),
             self.unit,
@@ -213,7 +213,7 @@ class Job(Run):
             self.compute(fill, page, *arguments)
             self.save(REPORT, page.html())
         else:
-            self.compute(pages.headline_of, page, fill, *arguments)
+            self.compute(headline_of, page, fill, *arguments)
         self._headline = sentences(*page.headline)
 
     def ending(self, *, needs_checks: bool = True) -> Ending:

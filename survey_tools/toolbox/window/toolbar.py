@@ -22,11 +22,11 @@ from qgis.PyQt.QtGui import QDesktopServices, QIcon
 from qgis.PyQt.QtWidgets import QAction, QMenu, QToolButton, QWidget
 
 from survey_tools.toolbox.base import endings
-from survey_tools.toolbox.base.algorithm import DIALOG_MAKERS
 from survey_tools.toolbox.base.angle_twins import follow_edits
+from survey_tools.toolbox.base.dialogs import DIALOG_MAKERS
 from survey_tools.toolbox.base.icons import icon_path
 from survey_tools.toolbox.base.manual import manual_url
-from survey_tools.toolbox.models import MODEL_FILES
+from survey_tools.toolbox.listing import MODEL_FILES
 from survey_tools.toolbox.window import settings
 from survey_tools.toolbox.window.angles import show_angles
 from survey_tools.toolbox.window.messages import MessageSlot, VerdictBar
@@ -65,7 +65,7 @@ class SurveyWindow:
                 f"Copy '{_tool(path.stem).displayName()}' to my models",
                 partial(self.copy_model, path),
             )
-            for path in MODEL_FILES
+            for path in MODEL_FILES.values()
         ]
         self.menu_actions = [job, self._join, sample, *copies, manual]
         for action in self.menu_actions:
