@@ -27,6 +27,9 @@ from survey_tools.toolbox.listing import MODEL_FILES
 class ShippedModel(QgsProcessingModelAlgorithm):
     """A model whose id is the name of its file, and whose title is the name within it."""
 
+    needs = ("DATUM_FROM", "DATUM_TO")
+    """A model that draws a plan gives it the traverse's lines, to check against its datum line."""
+
     def __init__(self, key: str) -> None:
         super().__init__()
         self._key = key

@@ -129,7 +129,7 @@ import survey_tools
 plugin = survey_tools.classFactory(None)
 plugin.initProcessing()
 print(*sorted(set(sys.modules) - before))
-import survey_tools.toolbox.catalogue
+import survey_tools.toolbox.catalogue, survey_tools.toolbox.window.filing, survey_tools.toolbox.window.join
 print(*sorted(set(sys.modules) - before), flush=True)
 plugin.unload()
 """

@@ -1,17 +1,20 @@
 """What a later run does to the results of an earlier one, in the window."""
 
 import shutil
+from pathlib import Path
 
 from qgis.core import (
     Qgis,
+    QgsProcessingContext,
     QgsProcessingFeatureSourceDefinition,
     QgsRectangle,
     QgsVectorLayer,
     QgsVectorLayerCache,
 )
+from qgis.PyQt.QtTest import QTest
 
 from tests.window.jobs import BLUNDERED_BOOK, BOOK, TRUE_A
-from tests.window.user import EXAMPLES, MGA, is_at_a, scenario
+from tests.window.user import EXAMPLES, MGA, box, is_at_a, scenario
 
 SCHEDULED = "CSF and coordinate schedule – day1"
 
@@ -229,3 +232,107 @@ def a_geopackage_that_was_deleted_is_made_again(user):
 
     assert user.groups() == groups
     assert is_at_a(user.row("Stations – day1", "A"))
+
+
+@scenario
+def a_run_from_the_history_goes_to_the_job_that_is_open(user):
+    user.set_up_job(REFERENCE="A")
+    dialog = user.open("traverse", FIELD_BOOK=user.book)
+    user.run(dialog)
+    history, first = dialog.createProcessingParameters(), user.folder
+    user.iface.newProject(False)
+    QTest.qWait(50)
+    report = next(first.glob("*.html"))
+    report.write_text("My notes")
+
+    assert user.run(user.open("traverse", **history))["STATIONS"] in user.project.mapLayers()
+    user.folder = Path(shutil.copytree(first, first.with_name("B"), ignore=lambda *_: ["job.gpkg"]))
+    user.set_up_job(REFERENCE="B")
+    results = user.run(user.open("traverse", **history))
+
+    assert {Path(results[key]).parent for key in ("STATIONS", "REPORT")} == {user.folder}
+    assert report.read_text() == "My notes"
+
+
+def draw_a_plan(user, **given):
+    return user.open("surveyplan", LOTS=EXAMPLES / "plan" / "lots.csv", CSF=0.9996, **given)
+
+
+@scenario
+def a_file_of_the_earlier_run_is_written_again_or_else_named(user):
+    user.set_up_job()
+    dxf = Path(user.run(draw_a_plan(user, DXF="TEMPORARY_OUTPUT"))["DXF"])
+
+    assert user.run(draw_a_plan(user))["DXF"] == dxf.as_posix()
+    assert "earlier run" not in user.message()
+    dialog = draw_a_plan(user)
+    box(dialog, "DXF").setParameterValue(None, QgsProcessingContext())
+    user.run(dialog)
+
+    assert f"Still from an earlier run: {dxf.name}" in user.message()
+
+
+@scenario
+def the_layout_of_another_plan_is_redrawn_only_after_a_warning(user):
+    user.set_up_job()
+    user.run(draw_a_plan(user))
+    shape = QgsRectangle(500000, 6200000, 500040, 6200030).asWktPolygon()
+    dialog = user.open("surveyplan", LOTS=user.add_layer("Stage 2", "Polygon", {"1": shape}), CSF=1)
+
+    dialog.runButton().click()
+
+    assert "holds the sheets of Survey plan – lots" in user.message(dialog.messageBar())
+    assert not dialog.wasExecuted()
+    for _ in range(2):
+        user.run(dialog)
+    assert len(user.project.layoutManager().printLayouts()) == 1
+
+
+@scenario
+def runs_to_do_again_are_named_in_order_with_the_plan_last(user):
+    user.set_up_job(CSF=0.9996)
+    user.traverse()
+    stations = user.layer("Stations – day1")
+    user.run(user.open("csfschedule", INPUT=stations))
+    lots = user.run(
+        user.open(
+            "lotsfromcorners", CORNERS=user.layer("Scale factors – day1"), LOTS="1: K2 A B K3"
+        )
+    )
+    user.run(user.open("surveyplan", LOTS=user.layer_at(lots["OUTPUT"]), MARKS=stations))
+    stations.setName("Mine")
+
+    user.traverse(BOOK.replace("50.0200", "50.0260"))
+
+    assert f"again: {SCHEDULED}, Lots from corners – day1 and Survey plan – day1" in user.message()
+    assert "Plan of survey (out of date)" in out_of_date(user)
+    user.run(user.open("csfschedule", INPUT=stations))
+    assert SCHEDULED in user.groups()
+
+
+@scenario
+def a_run_that_was_deleted_is_not_asked_for_again(user):
+    user.set_up_job()
+    user.traverse()
+    exported = user.run(user.open("exportpoints", INPUT=user.layer("Stations – day1")))
+    Path(exported["OUTPUT"]).unlink()
+
+    user.traverse(BOOK.replace("50.0200", "50.0260"))
+
+    assert "Out of date" not in user.message()
+
+
+@scenario
+def a_job_with_a_folder_for_reports_can_be_moved(user):
+    (user.folder / "Reports").mkdir()
+    user.project.write(str(user.folder / "job.qgz"))
+    user.set_up_job(JOB_FOLDER=user.folder / "Reports")
+    user.traverse()
+    user.project.write()
+    user.iface.newProject(False)
+    copy = shutil.copytree(user.folder, user.folder.with_name("copy"))
+    user.iface.addProject(str(copy / "job.qgz"))
+
+    user.run(user.open("traverse", FIELD_BOOK=copy / "day1.csv"))
+
+    assert len(user.groups()) == 1

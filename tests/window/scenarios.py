@@ -17,7 +17,7 @@ from qgis.core import (
     QgsRectangle,
     QgsVectorLayer,
 )
-from qgis.PyQt.QtCore import QTimer
+from qgis.PyQt.QtCore import Qt, QTimer
 from qgis.PyQt.QtTest import QTest
 from qgis.PyQt.QtWidgets import (
     QAction,
@@ -125,7 +125,7 @@ def an_open_dialog_follows_the_settings_and_lists_only_what_it_holds(user):
 def a_number_that_its_box_has_changed_is_not_used(user):
     dialog = user.window.edit_settings()
     csf = dialog.findChildren(QDoubleSpinBox)[2]
-    for mistyped in ("9.9986", "0.5", "0,9996"):
+    for mistyped in ("9.9986", "0.5", "0,9996", "0.999 87", "1-0,0004", "O.9996"):
         type_in(csf, mistyped)
         dialog.accept()
         assert dialog.isVisible()
@@ -140,6 +140,8 @@ def a_number_that_its_box_has_changed_is_not_used(user):
     assert "was typed as 223" in user.message(dialog.messageBar())
     assert not dialog.wasExecuted()
     type_in(box(dialog, "N_VALUE").wrappedWidget(), "20+2.3")
+    type_in(box(dialog, "MINE_OFFSET").wrappedWidget(), "-1")
+    QTest.keyClick(box(dialog, "MINE_OFFSET").wrappedWidget(), Qt.Key.Key_Up)
     user.run(dialog)
     assert "passed" in user.message()
 

@@ -112,6 +112,11 @@ class User:
         (layer,) = self.project.mapLayersByName(name)
         return layer
 
+    def layer_at(self, destination):
+        return next(
+            each for each in self.project.mapLayers().values() if each.source() == destination
+        )
+
     def row(self, layer, name):
         return next(each for each in self.layer(layer).getFeatures() if each["name"] == name)
 

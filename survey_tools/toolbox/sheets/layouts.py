@@ -27,25 +27,18 @@ from survey_tools.drafting.primitives import LINE_SPACING, Font, wrapped
 from survey_tools.reports.figures import round_step
 from survey_tools.toolbox.sheets import symbols, templates
 from survey_tools.toolbox.sheets.page_items import PageItems
-from survey_tools.toolbox.sheets.templates import DRAFTED, FILLED, FROM_TEMPLATE, SheetTemplate
+from survey_tools.toolbox.sheets.properties import DRAFTED, LAYOUT_NAME, find_layout
+from survey_tools.toolbox.sheets.templates import FILLED, FROM_TEMPLATE, SheetTemplate
 
 # QGIS rounds the size of text to whole dots, even in a vector PDF.
 DOTS_PER_INCH = 600
-# Custom properties of the layout: its name when it was made, its template, and its count of sheets.
-_NAME, _VERSION, _SHEETS = (f"survey_tools/{each}" for each in ("name", "template", "sheets"))
+# Custom properties of the layout: its template, and its count of sheets.
+_VERSION, _SHEETS = "survey_tools/template", "survey_tools/sheets"
 # And of a label: its size in the template.
 _FULL_SIZE = "survey_tools/size"
 _LONGEST_BAR = 100.0
 _POINTS_PER_MILLIMETRE = 72 / 25.4
 _HAS_TEXT_FORMAT = Qgis.QGIS_VERSION_INT >= 32400
-
-
-def find_layout(project: QgsProject | None, name: str) -> QgsPrintLayout | None:
-    """Return the layout that an earlier run made under a name, or that has been given it since."""
-    layouts = project.layoutManager().printLayouts() if project else []
-    ours = [each for each in layouts if each.customProperty(_NAME)]
-    named = [each for each in ours if each.name() == name]
-    return next(iter(named + [each for each in ours if each.customProperty(_NAME) == name]), None)
 
 
 def forms_for(project: QgsProject | None, name: str, template: SheetTemplate) -> list[SheetForm]:
@@ -67,7 +60,7 @@ def new_layout(project: QgsProject, name: str) -> QgsPrintLayout:
     layout, manager = QgsPrintLayout(project), project.layoutManager()
     names = (name if number == 1 else f"{name} ({number})" for number in count(1))
     layout.setName(next(each for each in names if manager.layoutByName(each) is None))
-    layout.setCustomProperty(_NAME, name)
+    layout.setCustomProperty(LAYOUT_NAME, name)
     layout.renderContext().setDpi(DOTS_PER_INCH)
     layout.renderContext().setTextRenderFormat(Qgis.TextRenderFormat.AlwaysText)
     # These are what the layout designer's own export starts from.

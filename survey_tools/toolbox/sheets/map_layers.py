@@ -34,14 +34,12 @@ from survey_tools.drafting.paper import Viewport
 from survey_tools.drafting.primitives import CAPITAL_HEIGHT, RING, Font, Pen
 from survey_tools.formats.saving import unwritable
 from survey_tools.toolbox.sheets import symbols
+from survey_tools.toolbox.sheets.properties import DRAFTED, DRAWING_ID, drawing_of
 from survey_tools.toolbox.sheets.records import COLUMNS, LETTERING, LINES, Tables
 from survey_tools.toolbox.sheets.store import DrawingStore, features_of
-from survey_tools.toolbox.sheets.templates import DRAFTED
 
-# Custom properties. `DRAFTED` holds, on a layer or a group, what `_DRAWING` does on its layout.
-_DRAWING, _VIEW, _TABLE, _STYLE = (
-    f"survey_tools/{each}" for each in ("drawing", "view", "table", "style")
-)
+# Custom properties of a layer.
+_VIEW, _TABLE, _STYLE = (f"survey_tools/{each}" for each in ("view", "table", "style"))
 _MAP_UNITS = QgsUnitTypes.RenderUnit.RenderMapUnits
 
 
@@ -50,7 +48,7 @@ class DrawingLayers:
 
     def __init__(self, project: QgsProject, layout: QgsPrintLayout | None) -> None:
         self._project = project
-        earlier = None if layout is None else layout.customProperty(_DRAWING)
+        earlier = None if layout is None else drawing_of(layout)
         self._id = earlier or QUuid.createUuid().toString()
         self._layers = {
             (each.customProperty(_VIEW), each.customProperty(_TABLE)): each
@@ -85,7 +83,7 @@ class DrawingLayers:
         unit: float,
     ) -> dict[str, list[QgsVectorLayer]]:
         """Open a store's tables for each viewport, and remove the layers of any that has gone."""
-        layout.setCustomProperty(_DRAWING, self._id)
+        layout.setCustomProperty(DRAWING_ID, self._id)
         root = self._project.layerTreeRoot()
         group = self._group(root, self._id, layout.name(), is_ticked=False)
         shown: dict[str, list[QgsVectorLayer]] = {}

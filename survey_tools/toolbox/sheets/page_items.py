@@ -34,7 +34,7 @@ from survey_tools.drafting.primitives import (
     Stroke,
 )
 from survey_tools.toolbox.sheets import symbols, templates
-from survey_tools.toolbox.sheets.templates import DRAFTED
+from survey_tools.toolbox.sheets.properties import DRAFTED
 
 # Custom properties of an item: a digest of what it was made from, and where it was put.
 _MADE_FROM, _PUT_AT = "survey_tools/made_from", "survey_tools/put_at"

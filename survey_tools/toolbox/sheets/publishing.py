@@ -26,6 +26,7 @@ from survey_tools.toolbox.base.geopackages import is_geopackage
 from survey_tools.toolbox.base.run import definition_of, epsg_code_of
 from survey_tools.toolbox.sheets import layouts, records, templates
 from survey_tools.toolbox.sheets.map_layers import DrawingLayers
+from survey_tools.toolbox.sheets.properties import DRAFTED, find_layout
 from survey_tools.toolbox.sheets.store import DrawingStore
 
 
@@ -58,7 +59,7 @@ class Publication:
         tables = records.tables_of(viewports, self.unit)
         progress(0.1)
 
-        earlier = layouts.find_layout(home, self.name)
+        earlier = find_layout(home, self.name)
         drawing = DrawingLayers(home, earlier)
         present = drawing.store
         store = self._store(home, present)
@@ -171,6 +172,6 @@ def _drawn_maps(layout: QgsPrintLayout) -> Iterator[tuple[int, QgsLayoutItemMap]
             each for each in templates.items_on(layout, page) if isinstance(each, QgsLayoutItemMap)
         ]
         for item in sorted(maps, key=lambda each: -each.rect().width() * each.rect().height()):
-            is_drawing = any(each.customProperty(templates.DRAFTED) for each in item.layers())
+            is_drawing = any(each.customProperty(DRAFTED) for each in item.layers())
             if is_drawing and item.isVisible() and not item.itemRotation():
                 yield number, item

@@ -30,13 +30,12 @@ from survey_tools.drafting.primitives import Font, Rectangle
 from survey_tools.formats.text import read_bytes
 from survey_tools.formats.xml_tree import parse_xml
 from survey_tools.toolbox.sheets import symbols
+from survey_tools.toolbox.sheets.properties import DRAFTED
 
 OWN_TEMPLATE = Path(__file__).parents[2] / "templates" / "sheet.qpt"
 MAP_ID, TABLES_ID = "drawing", "tables"
-# Custom properties of an item: that it came from the template, or was drafted; and a label's text.
-FROM_TEMPLATE, DRAFTED, FILLED = (
-    f"survey_tools/{each}" for each in ("template", "drafted", "text")
-)
+# Custom properties of an item: that it came from the template, and a label's text.
+FROM_TEMPLATE, FILLED = "survey_tools/template", "survey_tools/text"
 # Our own sheet keeps these distances from the page's edges, in millimetres, on any paper.
 _MARGIN, _ABOVE_TITLE_BLOCK = 10.0, 35.0
 _MILLIMETRES = QgsUnitTypes.LayoutUnit.LayoutMillimeters

@@ -33,9 +33,9 @@ from survey_tools.toolbox.window.alternatives import (
     is_advanced,
     needed_keys,
 )
-from survey_tools.toolbox.window.filing import Filing, package_keys
+from survey_tools.toolbox.window.filing import Filing
 from survey_tools.toolbox.window.messages import MessageSlot, VerdictBar
-from survey_tools.toolbox.window.records import is_filed
+from survey_tools.toolbox.window.places import is_job_place, package_keys
 from survey_tools.toolbox.window.typed_numbers import TypedNumbers
 
 _LAST_FOLDER = "Processing/LastInputPath"
@@ -59,7 +59,8 @@ class JobDialog(AlgorithmDialog):
         """The destinations that this dialog has filled in, and may therefore change."""
         self._filled: dict[str, Any] = {}
         """What the boxes were last given from the job's settings."""
-        self._numbers = TypedNumbers(self._wrappers.values(), self._warn)
+        self._numbers = TypedNumbers(self._wrappers.values())
+        self._warned = ""
         self.explanation = QLabel()
         self.explanation.setTextFormat(Qt.TextFormat.PlainText)
         self.explanation.setWordWrap(True)
@@ -79,10 +80,12 @@ class JobDialog(AlgorithmDialog):
 
     def setParameters(self, parameters: dict[str, Any]) -> None:
         self._fill(parameters)
-        # From the history come an earlier run's places, where the user may have edited since.
-        for definition in self.algorithm().destinationParameterDefinitions():
-            if is_filed(self._project, place := str(self._value(definition.name()) or "")):
-                self._suggested[definition.name()] = place
+        # From the history come an earlier run's places, since edited or in another job.
+        outputs = (each.name() for each in self.algorithm().destinationParameterDefinitions())
+        places = {key: str(self._value(key) or "") for key in outputs if key in parameters}
+        if filed := [key for key in places if is_job_place(self.algorithm(), key, places[key])]:
+            keys = (*filed, *package_keys(self.algorithm()))
+            self._suggested |= {key: places[key] for key in keys if places.get(key)}
         self._suggest_destinations()
 
     def runAsBatch(self) -> None:
@@ -100,11 +103,16 @@ class JobDialog(AlgorithmDialog):
         return feedback
 
     def runAlgorithm(self) -> None:
-        if not self._numbers.are_sound():
+        if faults := self._numbers.faults():
+            self._warn(faults)
             return
         self._slot.clear()
         self._follow_settings()
         self._filing = self._suggest_destinations(is_thorough=True)
+        warned, self._warned = self._warned, self._filing.layout_of_another()
+        if self._warned not in ("", warned):
+            self._warn(f"{self._warned}. Give these another title, or run again to redraw it.")
+            return
         super().runAlgorithm()
 
     def finish(
@@ -122,7 +130,7 @@ class JobDialog(AlgorithmDialog):
         written = result
         if filing is not None and not successful:
             # A model's first steps have written to the job. Their temporary layers are not wanted.
-            written = filing.results_among(ending.outputs)
+            written = filing.places.results_among(ending.outputs)
             loading = context.layersToLoadOnCompletion()
             context.setLayersToLoadOnCompletion(
                 {place: loading[place] for place in written.values() if place in loading}
@@ -137,6 +145,9 @@ class JobDialog(AlgorithmDialog):
         if successful and filing.spared:
             spared = f"{listed(filing.spared)} may hold your edits, so that run is kept"
             ending = replace(ending, cause=sentences(ending.cause, spared))
+        if successful and (left := filing.left_behind()):
+            behind = f"Still from an earlier run: {listed(left)}"
+            ending = replace(ending, cause=sentences(ending.cause, behind))
         # QGIS has logged the results and 'finished' since the tool's own last line.
         self.setInfo(ending.line, isError=ending.status in (Status.STOPPED, Status.FAILED))
         self._verdicts.show(ending, self._slot)
@@ -261,11 +272,12 @@ class JobDialog(AlgorithmDialog):
         filing = Filing(self._project, self.algorithm(), inputs, is_thorough=is_thorough)
         # The dialog may have stayed open while its job was closed.
         places = dict.fromkeys(self._suggested, QgsProcessing.TEMPORARY_OUTPUT)
-        for key, place in (places | filing.destinations()).items():
+        wanted = {*package_keys(self.algorithm()), *filing.written_before()}
+        for key, place in (places | filing.places.destinations()).items():
             if key not in self._wrappers:
                 continue
             now = str(self._value(key) or "")
-            is_unchosen = is_temporary(now) or (not now and key in package_keys(self.algorithm()))
+            is_unchosen = is_temporary(now) or (not now and key in wanted)
             is_ours = now == self._suggested[key] if key in self._suggested else is_unchosen
             if is_ours and now != place:
                 self._wrappers[key].setParameterValue(place, self._context)

@@ -1,35 +1,34 @@
-"""Where a run's outputs go in the job, and what becomes of those of its earlier run."""
+"""Filing a run in the job: its name, its layers, and what becomes of its earlier run."""
 
 from __future__ import annotations
 
-import re
-from collections import Counter
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterator, Mapping
 from hashlib import sha256
 from itertools import count
 from pathlib import Path
 from typing import Any
 
 from qgis.core import (
-    QgsDataSourceUri,
     QgsLayerTreeGroup,
     QgsMapLayer,
+    QgsPrintLayout,
     QgsProcessingAlgorithm,
     QgsProcessingContext,
-    QgsProcessingParameterDefinition,
     QgsProcessingUtils,
     QgsProject,
     QgsVectorLayer,
 )
 
 from survey_tools.core.errors import SurveyError
-from survey_tools.toolbox.base.destinations import is_package_output, unwrapped
+from survey_tools.toolbox.base.destinations import unwrapped
 from survey_tools.toolbox.base.geopackages import table_names
 from survey_tools.toolbox.base.kept_layers import table_of
+from survey_tools.toolbox.sheets.properties import find_layout
 from survey_tools.toolbox.window import records
 from survey_tools.toolbox.window.alternatives import FILES_AND_LAYERS
+from survey_tools.toolbox.window.places import JobPlaces
 from survey_tools.toolbox.window.settings import FOLDER, GEOPACKAGE, read_settings
-from survey_tools.toolbox.window.subjects import RunSubject, subject_of
+from survey_tools.toolbox.window.subjects import FILED_NAME, RunSubject, subject_of
 
 
 class Filing:
@@ -55,7 +54,11 @@ class Filing:
         self._settings = read_settings(project)
         self._folder = Path(self._settings.get(FOLDER, ""))
         self._names_before = {key: each.name() for key, each in project.mapLayers().items()}
-        self._subject = subject_of(algorithm, parameters, self._context, self._folder)
+        home = Path(project.absolutePath())
+        # The reports may have a folder of their own within the job's.
+        root = home if project.absolutePath() and home in self._folder.parents else self._folder
+        self._subject = subject_of(algorithm, parameters, self._context, root)
+        self._layout_name = _layout_name(algorithm, parameters)
         self.spared: list[str] = []
         """What the user has changed, and this run therefore leaves alone."""
         earlier = records.read_records(project)
@@ -63,35 +66,27 @@ class Filing:
         for number in count(1):
             self._label = f"{self._subject.name} {f'({number})' * (number > 1)}".strip()
             self._key = f"{algorithm.name()}/{self._label}"
+            self.places = JobPlaces(algorithm, self._settings, self._label)
             self._earlier = earlier.get(self._key, {"subject": self._subject})
-            if RunSubject(*self._earlier["subject"]) != self._subject:
+            if RunSubject(*self._earlier["subject"]) != self._subject or self._is_taken(earlier):
                 continue
             edited = list(self._edited()) if is_thorough else []
             if not edited:
                 break
             self.spared += edited[:1]
 
-    def destinations(self) -> dict[str, str]:
-        """Return the place in the job for each output that the job has a place for."""
-        places = {key: path.as_posix() for key, path in self._files().items()}
-        if GEOPACKAGE in self._settings:
-            places |= dict.fromkeys(package_keys(self._algorithm), self._settings[GEOPACKAGE])
-        for key, table in self._tables().items():
-            uri = QgsDataSourceUri()
-            uri.setDatabase(self._settings[GEOPACKAGE])
-            uri.setDataSource("", table, "geom")
-            places[key] = f"ogr:{uri.uri().strip()}"
-        return places
-
     def file(self, results: Mapping[str, Any], *, is_whole: bool = True) -> list[QgsVectorLayer]:
         """Group, name and return the layers of a run, and drop those that they replace.
 
         A model that stopped is not whole: what its later steps wrote before stays, out of date.
         """
+        if is_whole and (layout := self._layout()) is not None:
+            layout.setCustomProperty(records.RUN, self._key)
         layers = {
             definition: self._kept_layer(layer)
-            for definition in self._definitions("sink")
-            if (layer := self._layer_at(results.get(definition.name()))) is not None
+            for definition in self._algorithm.destinationParameterDefinitions()
+            if definition.type() == "sink"
+            and (layer := self._layer_at(results.get(definition.name()))) is not None
         }
         written = {layer.id() for layer in layers.values()}
         stale = [each for each in self._earlier_layers() if is_whole and each.id() not in written]
@@ -113,20 +108,36 @@ class Filing:
         self._record([each for each in results.values() if isinstance(each, str)], own, is_whole)
         return list(layers.values())
 
-    def results_among(self, outputs: Sequence[str]) -> dict[str, str]:
-        """Return, by their keys, the job's tables and files that are among some destinations."""
-        tables = {
-            key: each
-            for key, table in self._tables().items()
-            for each in outputs
-            if each.endswith(f"|layername={table}")
-        }
-        return tables | {
-            key: each
-            for key, path in self._files().items()
-            for each in outputs
-            if path in (Path(each), Path(each).with_suffix(""))
-        }
+    def written_before(self) -> set[str]:
+        """Name the outputs that the earlier run wrote, which this one should not leave behind."""
+        stems = {Path(name).stem for name in self._earlier.get("digests", ())}
+        tables = {key for key, table in self.places.tables.items() if table in stems}
+        return tables | {key for key, path in self.places.files.items() if path.stem in stems}
+
+    def left_behind(self) -> list[str]:
+        """Name the files that are still those of an earlier run, once this one is filed."""
+        left = records.read_records(self._project).get(self._key, {}).get("left", ())
+        return [name for name in left if (self._folder / name).is_file()]
+
+    def to_run_again(self) -> list[str]:
+        """Name the runs before or after this one that are out of date, unless they were deleted."""
+        runs = records.read_records(self._project)
+        stale = (runs[key] for key in records.to_run_again(runs, self._key))
+        return [
+            run["title"]
+            for run in stale
+            if any(self._project.mapLayer(each) is not None for each in run["layers"])
+            or any((self._folder / name).is_file() for name in run["digests"])
+        ]
+
+    def layout_of_another(self) -> str:
+        """Say so if this run would redraw the layout of another, or else nothing."""
+        layout = self._layout()
+        key = None if layout is None else layout.customProperty(records.RUN)
+        other = records.read_records(self._project).get(key or self._key)
+        if layout is None or other is None or key in (None, self._key):
+            return ""
+        return f"The layout '{layout.name()}' holds the sheets of {other['title']}"
 
     def _kept_layer(self, layer: QgsVectorLayer) -> QgsVectorLayer:
         """Keep to a table's earlier layer, where its filter has made Processing add another."""
@@ -139,7 +150,7 @@ class Filing:
 
     def _record(self, outputs: list[str], layers: list[QgsVectorLayer], is_whole: bool) -> None:
         """Note the content of those of the job's tables and files that a run has written."""
-        results, tables = self.results_among(outputs), self._tables()
+        results, tables = self.places.results_among(outputs), self.places.tables
         written = {each.id(): _digest_of_layer(each) for each in layers if not table_of(each)}
         for key, place in results.items():
             if key in tables:
@@ -161,13 +172,18 @@ class Filing:
             "layers": ids,
             "digests": digests,
             "read": {key: each for key, each in self._read.items() if key != self._key},
+            "left": [name for name in digests if name not in written],
             "is_whole": is_whole,
         }
         records.write_record(self._project, self._key, record)
 
-    def to_run_again(self) -> list[str]:
-        """Name the runs before or after this one that rest on results since replaced."""
-        return records.to_run_again(self._project, self._key)
+    def _layout(self) -> QgsPrintLayout | None:
+        return find_layout(self._project, self._layout_name) if self._layout_name else None
+
+    def _is_taken(self, runs: records.Records) -> bool:
+        """Tell whether another tool's run has a file of the same name, as two models' plans may."""
+        names = {path.name for path in self.places.files.values()}
+        return any(names & run["digests"].keys() for key, run in runs.items() if key != self._key)
 
     @property
     def _title(self) -> str:
@@ -187,62 +203,10 @@ class Filing:
                 if isinstance(value, str) and Path(value).parent == self._folder:
                     yield Path(value).name
 
-    def _definitions(self, kind: str) -> list[QgsProcessingParameterDefinition]:
-        outputs = self._algorithm.destinationParameterDefinitions()
-        return [each for each in outputs if each.type() == kind]
-
-    def _titles(self, kind: str) -> dict[str, str]:
-        """Return a title for each output, which no other output of the tool has."""
-        titles = {
-            each.name(): re.sub(r"^Report: (.*)", r"\1", each.description())
-            for each in self._definitions(kind)
-        }
-        uses = Counter(titles.values())
-        return {key: f"{text} {key}" if uses[text] > 1 else text for key, text in titles.items()}
-
-    def _tables(self) -> dict[str, str]:
-        if GEOPACKAGE not in self._settings:
-            return {}
-        names = {
-            key: re.sub(r"\W+", "_", f"{self._label} {self._algorithm.name()} {title}".lower())
-            for key, title in self._titles("sink").items()
-        }
-        # SQLite and the GeoPackage keep these beginnings for tables of their own.
-        return {
-            key: re.sub("^(?=gpkg|sqlite_|rtree_)", "of_", name.strip("_"))
-            for key, name in names.items()
-        }
-
-    def _files(self) -> dict[str, Path]:
-        if FOLDER not in self._settings:
-            return {}
-        files = {}
-        for key, title in self._titles("fileDestination").items():
-            if key in package_keys(self._algorithm):
-                continue
-            words = filter(None, (self._settings.get("REFERENCE"), title, self._label))
-            stem = re.sub(r'[\\/:*?"<>|.\x00-\x1f]', "_", " - ".join(words))
-            # Where a parameter chooses the kind of file, the tool adds its extension.
-            suffix = self._algorithm.parameterDefinition(key).defaultFileExtension()
-            has_choice = len(_suffixes(self._algorithm.parameterDefinition(key))) > 1 and any(
-                each.name() == "FORMAT" for each in self._algorithm.parameterDefinitions()
-            )
-            files[key] = Path(self._settings[FOLDER], stem if has_choice else f"{stem}.{suffix}")
-        return files
-
-    def _existing_files(self) -> Iterator[Path]:
-        for key, path in self._files().items():
-            suffixes = (
-                [path.suffix]
-                if path.suffix
-                else _suffixes(self._algorithm.parameterDefinition(key))
-            )
-            yield from filter(Path.is_file, map(path.with_suffix, suffixes))
-
     def _edited(self) -> Iterator[str]:
         """Name what this run would replace, and is not as the earlier run left it."""
         digests = self._earlier.get("digests", {})
-        places = {(self._settings.get(GEOPACKAGE), table) for table in self._tables().values()}
+        places = {(self._settings.get(GEOPACKAGE), table) for table in self.places.tables.values()}
         for layer in self._project.mapLayers().values():
             is_replaced = isinstance(layer, QgsVectorLayer) and table_of(layer) in places
             if (is_replaced and layer.isEditable()) or (
@@ -254,10 +218,10 @@ class Filing:
                 there = {name.lower() for name in table_names(self._settings[GEOPACKAGE])}
             except SurveyError:  # The run itself says why it cannot be written.
                 there = set()
-            for table in there.intersection(self._tables().values()):
+            for table in there.intersection(self.places.tables.values()):
                 if _digest_of_layer(self._open(table)) != digests.get(table):
                     yield table
-        for path in self._existing_files():
+        for path in self.places.existing_files():
             if _digest_of_file(path) != digests.get(path.name):
                 yield path.name
 
@@ -275,7 +239,7 @@ class Filing:
     def _is_in_job(self, layer: QgsVectorLayer) -> bool:
         place = table_of(layer)
         return layer.providerType() == "memory" or bool(
-            place and place[1] in self._tables().values()
+            place and place[1] in self.places.tables.values()
         )
 
     def _earlier_layers(self) -> list[QgsVectorLayer]:
@@ -298,6 +262,7 @@ class Filing:
         name = self._titled(title)
         others = [each for each in self._project.mapLayersByName(name) if each is not layer]
         layer.setName(f"{name}, by {self._algorithm.displayName()}" if others else name)
+        layer.setCustomProperty(FILED_NAME, layer.name())
         # Another tool's, from the same source, would draw every label twice.
         for node in (self._project.layerTreeRoot().findLayer(each) for each in others):
             if node is not None:
@@ -311,13 +276,12 @@ class Filing:
             node.parent().removeChildNode(node)
 
 
-def package_keys(algorithm: QgsProcessingAlgorithm) -> list[str]:
-    """Name the outputs that are a GeoPackage, to which the tool adds and updates its own tables."""
-    return [each.name() for each in algorithm.parameterDefinitions() if is_package_output(each)]
-
-
-def _suffixes(definition: QgsProcessingParameterDefinition) -> list[str]:
-    return list(dict.fromkeys(re.findall(r"\*(\.\w+)", definition.fileFilter())))
+def _layout_name(algorithm: QgsProcessingAlgorithm, parameters: Mapping[str, Any]) -> str:
+    """Return the name of the layout that a run draws, or nothing if its tool draws no sheets."""
+    if algorithm.parameterDefinition("PAPER") is None:
+        return ""
+    names = (str(parameters.get(key) or "").strip() for key in ("LAYOUT", "TITLE"))
+    return next(filter(None, names), algorithm.parameterDefinition("TITLE").defaultValue())
 
 
 def _digest_of_file(path: Path) -> str:

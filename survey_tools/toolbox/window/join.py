@@ -37,7 +37,7 @@ from survey_tools.toolbox.inputs.crs import CRS, csf_to_apply, use_crs_of
 from survey_tools.toolbox.inputs.csf import csf_parameter
 from survey_tools.toolbox.inputs.heights import HEIGHT_PARAMETERS, read_height_system
 from survey_tools.toolbox.inputs.marks import read_point_layer
-from survey_tools.toolbox.sheets.templates import DRAFTED
+from survey_tools.toolbox.sheets.properties import DRAFTED
 from survey_tools.toolbox.window.messages import MessageSlot
 from survey_tools.toolbox.window.settings import values_for
 

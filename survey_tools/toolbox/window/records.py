@@ -2,23 +2,25 @@
 
 A record, by the key `tool/label`, has the run's `subject`, its `title`, the ids of its `layers`,
 the `digests` of what it wrote, and under `read` the digests of what it took from each other run.
-`is_whole` is false of a model that stopped after some of its steps.
+`left` names the tables and files that only an earlier run wrote, and `is_whole` is false of a
+model that stopped after some of its steps.
 """
 
 from __future__ import annotations
 
 import json
 from collections.abc import Iterable, Mapping
-from pathlib import Path
 from typing import Any
 
-from qgis.core import QgsDataSourceUri, QgsLayerTreeGroup, QgsProject
+from qgis.core import QgsLayerTreeGroup, QgsProject
 
 from survey_tools.toolbox.base.details import SCOPE
+from survey_tools.toolbox.sheets.properties import DRAFTED, drawing_of
 
 Records = Mapping[str, Mapping[str, Any]]
 
-_RUN_OF_GROUP = f"{SCOPE}/run"
+RUN = f"{SCOPE}/run"
+"""The custom property of a group or a layout that holds the key of its run."""
 _OUT_OF_DATE = " (out of date)"
 
 
@@ -32,29 +34,25 @@ def write_record(project: QgsProject, key: str, record: Mapping[str, Any]) -> No
     records = read_records(project) | {key: record}
     project.writeEntry(SCOPE, "runs", json.dumps(records))
     stale = _out_of_date(records)
+    drawn = {
+        drawing_of(layout): layout.customProperty(RUN)
+        for layout in project.layoutManager().printLayouts()
+    }
     for group in _groups(project.layerTreeRoot()):
-        if (run := group.customProperty(_RUN_OF_GROUP)) in records:
+        if (
+            run := group.customProperty(RUN) or drawn.get(group.customProperty(DRAFTED) or "")
+        ) in records:
             group.setName(group.name().replace(_OUT_OF_DATE, "") + _OUT_OF_DATE * (run in stale))
-
-
-def is_filed(project: QgsProject, destination: str) -> bool:
-    """Tell whether a destination is a table or a file that an earlier run has put in the job."""
-    name = QgsDataSourceUri(destination.removeprefix("ogr:")).table() or Path(destination).name
-    return any(
-        name in (each, Path(each).stem)
-        for record in read_records(project).values()
-        for each in record["digests"]
-    )
 
 
 def group_of(project: QgsProject, key: str, title: str) -> QgsLayerTreeGroup:
     """Return a run's group, whatever the user has named it and wherever they have put it."""
     root = project.layerTreeRoot()
-    groups = [each for each in _groups(root) if each.customProperty(_RUN_OF_GROUP) == key]
+    groups = [each for each in _groups(root) if each.customProperty(RUN) == key]
     group = groups[0] if groups else root.findGroup(title)
     if group is None:
         group = root.insertGroup(0, title)
-    group.setCustomProperty(_RUN_OF_GROUP, key)
+    group.setCustomProperty(RUN, key)
     return group
 
 
@@ -68,15 +66,12 @@ def digests_read(records: Records, names: Iterable[str]) -> dict[str, list[str]]
     return {key: digests for key, digests in read.items() if digests}
 
 
-def to_run_again(project: QgsProject, key: str) -> list[str]:
-    """Give the titles of the runs out of date that lead to this one or from it, the earliest first."""
-    records = read_records(project)
+def to_run_again(records: Records, key: str) -> list[str]:
+    """List the runs out of date that lead to this one or from it, each after those that it reads."""
+    followers = {each: _made_from(records, [each]) for each in _out_of_date(records)}
     related = _made_from(records, [key])
-    return [
-        records[each]["title"]
-        for each in _out_of_date(records)
-        if each in related or key in _made_from(records, [each])
-    ]
+    stale = [each for each, after in followers.items() if each in related or key in after]
+    return sorted(stale, key=lambda each: sum(each in after for after in followers.values()))
 
 
 def _out_of_date(records: Records) -> list[str]:
@@ -86,11 +81,15 @@ def _out_of_date(records: Records) -> list[str]:
         for key, record in records.items()
         if not record.get("is_whole", True)
         or any(
-            not set(digests) <= set(records[source]["digests"].values())
+            not set(digests) <= _latest_digests(records[source])
             for source, digests in record.get("read", {}).items()
         )
     ]
     return _made_from(records, direct)
+
+
+def _latest_digests(record: Mapping[str, Any]) -> set[str]:
+    return {each for name, each in record["digests"].items() if name not in record.get("left", ())}
 
 
 def _made_from(records: Records, keys: list[str]) -> list[str]:

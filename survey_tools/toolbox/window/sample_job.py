@@ -122,7 +122,7 @@ def _run_traverse(project: QgsProject, folder: Path, feedback: QgsProcessingFeed
     filing = Filing(project, traverse, inputs)
     places = {
         key: place
-        for key, place in filing.destinations().items()
+        for key, place in filing.places.destinations().items()
         if traverse.parameterDefinition(key).createByDefault()
     }
     filing.file(processing.runAndLoadResults(traverse, inputs | places, feedback))

@@ -63,7 +63,7 @@ class SettingsDialog(QDialog):
             values[FOLDER] = project.absolutePath()
             values[GEOPACKAGE] = f"{project.absolutePath()}/{project.baseName()}.gpkg"
         self.set_values(values)
-        self._numbers = TypedNumbers(self._wrappers.values(), self._warn)
+        self._numbers = TypedNumbers(self._wrappers.values())
         self._places[FOLDER].fileChanged.connect(self._suggest_geopackage)
 
     def set_values(self, values: Mapping[str, str]) -> None:
@@ -89,12 +89,10 @@ class SettingsDialog(QDialog):
         return {key: text for key, text in texts.items() if text}
 
     def accept(self) -> None:
-        if not self._numbers.are_sound():
-            return
-        values = self.values()
-        if fault := _fault_of(values):
+        if fault := self._numbers.faults() or _fault_of(self.values()):
             self._warn(fault)
             return
+        values = self.values()
         settings.write_settings(self._project, values)
         if "CRS" in values and not (self._project.crs().isValid() and self._project.mapLayers()):
             self._project.setCrs(QgsCoordinateReferenceSystem(values["CRS"]))
@@ -102,7 +100,8 @@ class SettingsDialog(QDialog):
 
     def save_as_usual(self) -> None:
         """Keep the firm's settings for new jobs."""
-        if not self._numbers.are_sound():
+        if fault := self._numbers.faults():
+            self._warn(fault)
             return
         settings.save_as_usual(self.values())
         self._slot.show(

@@ -18,6 +18,7 @@ from qgis.core import (
 )
 
 from survey_tools.toolbox.base.destinations import unwrapped
+from survey_tools.toolbox.base.details import SCOPE
 from survey_tools.toolbox.window.alternatives import FILES_AND_LAYERS, alternatives, is_advanced
 from survey_tools.toolbox.window.records import read_records
 
@@ -27,12 +28,23 @@ _NAMING_TEXTS = (
     *("LOT", "CORNER", "FROM_MARK"),
 )
 _NAMING_SOURCES = ("BOUNDARY",)
-_OTHER_VALUES = ("POINT", "PAIRS", "DEPTH", "SECOND_SURFACE_NAME")
+_OTHER_VALUES = (
+    "POINT",
+    "PAIRS",
+    "DEPTH",
+    "STATION_POINT",
+    "TARGET_CRS",
+    "SECOND_SURFACE_NAME",
+    "DESIGN_SURFACE_NAME",
+)
 _OTHER_SOURCES = (
     *("ALIGNMENT", "ALIGNMENT_FILE", "SURFACE_FILE", "STRINGS", "SITE_GRID"),
     *("SECOND_SURVEY", "SECOND_DEM", "SECOND_SURFACE_FILE"),
+    *("GROUND", "DEM", "DESIGN", "DESIGN_DEM", "DESIGN_SURFACE_FILE"),
 )
 _LONGEST_NAME = 60
+FILED_NAME = f"{SCOPE}/name"
+"""The custom property of a layer that keeps the name that its run gave it."""
 
 
 class RunSubject(NamedTuple):
@@ -54,7 +66,8 @@ def subject_of(
         each.name(): unwrapped(parameters.get(each.name()), context)
         for group in groups
         for each in group
-        if not is_advanced(each) or each.name() == "ALIGNMENT_NAME"
+        if not is_advanced(each)
+        or each.name() in ("ALIGNMENT_NAME", *_OTHER_VALUES, *_OTHER_SOURCES)
     }
     given = {
         each.name(): each
@@ -116,7 +129,9 @@ def _whole_layer(
         if key == "OBSERVATIONS":
             return RunSubject(*record["subject"])
         # Another run's layer passes on that run's name, so that names do not grow at each step.
-        return RunSubject(run.partition("/")[2], f"{run}/{layer.name()}")
+        return RunSubject(
+            run.partition("/")[2], f"{run}/{layer.customProperty(FILED_NAME, layer.name())}"
+        )
     parts = QgsProviderRegistry.instance().decodeUri(layer.providerType(), layer.source())
     return RunSubject(layer.name(), _origin(parts.get("path") or "", folder))
 

@@ -3,51 +3,58 @@
 from __future__ import annotations
 
 import re
-from collections.abc import Callable, Iterable
+from collections.abc import Iterable
 from functools import partial
 from typing import Any
 
+from qgis.core import QgsExpression
 from qgis.PyQt.QtWidgets import QDoubleSpinBox, QLineEdit, QSpinBox
 
-# The boxes also take sums, which are left to them.
 _PLAIN_NUMBER = re.compile(r"[-+]?(?:\d+[.,]?\d*|[.,]\d+)", re.ASCII)
 
 
 class TypedNumbers:
-    """Compares what is typed in each box for a number with what the box then holds."""
+    """Compares what is typed in each box for a number with what the box makes of it."""
 
-    def __init__(self, wrappers: Iterable[Any], tell: Callable[[str], None]) -> None:
-        self._tell = tell
-        self._typed: dict[Any, str] = {}
-        self._misread: dict[Any, tuple[float, str]] = {}
+    def __init__(self, wrappers: Iterable[Any]) -> None:
+        self._misread: dict[Any, tuple[str, float]] = {}
+        """By its box, the start of a sentence on what was typed, and what the box will hold."""
         for wrapper in wrappers:
             box = wrapper.wrappedWidget()
             if isinstance(box, (QDoubleSpinBox, QSpinBox)):
                 title = wrapper.parameterDefinition().description()
-                box.findChild(QLineEdit).textEdited.connect(partial(self._note, box))
-                box.editingFinished.connect(partial(self._compare, box, title))
+                box.findChild(QLineEdit).textEdited.connect(partial(self._compare, box, title))
 
-    def are_sound(self) -> bool:
-        """Tell whether every box holds what was typed in it, and say so of the first that does not."""
-        for box in list(self._typed):
+    def faults(self) -> str:
+        """Say which boxes hold another number than was typed. Each is told of once."""
+        misread, self._misread = self._misread, {}
+        for box in misread:
             box.interpretText()
-            box.editingFinished.emit()
-        faults = [text for box, (held, text) in self._misread.items() if box.value() == held]
-        if faults:
-            self._tell(faults[0])
-        return not faults
+        return " ".join(
+            f"{typed}, which its box has made '{box.text()}'. Type it again, or go on with that."
+            for box, (typed, held) in misread.items()
+            if _agree(box, box.value(), held)
+        )
 
-    def _note(self, box: Any, text: str) -> None:
-        self._typed[box] = text.strip()
+    def _compare(self, box: Any, title: str, text: str) -> None:
         self._misread.pop(box, None)
-
-    def _compare(self, box: Any, title: str) -> None:
-        text = self._typed.pop(box, "")
-        if not _PLAIN_NUMBER.fullmatch(text):
+        if (text := text.strip()) in ("", box.specialValueText()):
             return
-        step = 10.0 ** -box.decimals() if isinstance(box, QDoubleSpinBox) else 1.0
-        is_empty = box.specialValueText() and box.value() == box.minimum()
-        if is_empty or abs(float(text.replace(",", ".")) - box.value()) >= step:
-            fault = f"'{title}' was typed as {text}, which its box has made '{box.text()}'. Type it again."
-            self._misread[box] = box.value(), fault
-            self._tell(fault)
+        held = min(max(box.valueFromText(text), box.minimum()), box.maximum())
+        is_empty = box.specialValueText() and held == box.minimum()
+        if is_empty or (meant := _meant(text)) is None or not _agree(box, meant, held):
+            self._misread[box] = f"'{title}' was typed as {text}", held
+
+
+def _meant(text: str) -> float | None:
+    """Read a number with either decimal sign, or a sum, which the boxes also take."""
+    if _PLAIN_NUMBER.fullmatch(text):
+        return float(text.replace(",", "."))
+    value = QgsExpression(text).evaluate()
+    return value if isinstance(value, (int, float)) else None
+
+
+def _agree(box: Any, one: float, other: float) -> bool:
+    return bool(
+        abs(one - other) < (10.0 ** -box.decimals() if isinstance(box, QDoubleSpinBox) else 1)
+    )
