@@ -99,7 +99,7 @@ def a_run_from_another_layer_of_the_same_job_replaces_nothing(user):
 
 
 def out_of_date(user):
-    return {name for name in user.groups() if name.endswith(" (out of date)")}
+    return {name for name in user.groups() if name.startswith("Out of date: ")}
 
 
 def schedule_and_export_a_traverse_then_run_it_again(user, **given):
@@ -112,7 +112,7 @@ def schedule_and_export_a_traverse_then_run_it_again(user, **given):
 
     user.traverse(BOOK.replace("50.0200", "50.0260"), **given)
 
-    assert out_of_date(user) == {f"{SCHEDULED} (out of date)"}
+    assert out_of_date(user) == {f"Out of date: {SCHEDULED}"}
     assert f"Out of date, so run again: {SCHEDULED}" in user.message()
     assert user.item().level() == Qgis.MessageLevel.Warning
 
@@ -194,7 +194,7 @@ def a_model_that_stops_part_way_leaves_its_run_out_of_date(user):
 
     assert "stopped" in user.message()
     assert f"Out of date, so run again: {name}" in user.message()
-    assert user.groups()[f"{name} (out of date)"] == groups[name]
+    assert user.groups()[f"Out of date: {name}"] == groups[name]
     assert user.layer(groups[name][0]).fields().field("easting").alias() == "Easting"
     user.run(user.open("fieldbooktoplan", DATUM_TO="PM103", **given))
     assert user.groups() == groups
@@ -305,7 +305,7 @@ def runs_to_do_again_are_named_in_order_with_the_plan_last(user):
     user.traverse(BOOK.replace("50.0200", "50.0260"))
 
     assert f"again: {SCHEDULED}, Lots from corners – day1 and Survey plan – day1" in user.message()
-    assert "Plan of survey (out of date)" in out_of_date(user)
+    assert "Out of date: Plan of survey" in out_of_date(user)
     user.run(user.open("csfschedule", INPUT=stations))
     assert SCHEDULED in user.groups()
 

@@ -351,6 +351,8 @@ def the_sample_is_copied_and_leads_to_its_plan(user):
 
     assert "passed" in user.message()
     assert user.press("Plan").parent == folder
+    shown = [each.name() for each in user.project.layerTreeRoot().checkedLayers()]
+    assert sum(name.startswith("Legs") for name in shown) == 1
     assert user.groups() == groups
     assert len(list(folder.glob("*.pdf"))) == 1
     counts = {
@@ -361,6 +363,9 @@ def the_sample_is_copied_and_leads_to_its_plan(user):
     user.project.write()
     user.iface.addProject(str(folder / "Sample job.qgz"))
     assert {name: user.layer(name).featureCount() for name in counts} == counts
+    user.run(user.open("traverse", FIELD_BOOK=folder / "traverse" / "field_book.gsi"))
+    shown = [each.name() for each in user.project.layerTreeRoot().checkedLayers()]
+    assert [name for name in shown if name.startswith("Legs")] == ["Legs – field_book"]
 
 
 @scenario

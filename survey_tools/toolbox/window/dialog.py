@@ -213,8 +213,8 @@ class JobDialog(AlgorithmDialog):
         if definition.type() == "enum":
             return str(definition.options()[value])
         if definition.type() == "file":
-            is_beside = Path(value).parent == Path(self._project.absolutePath())
-            return Path(value).name if is_beside else str(Path(value))
+            file, home = Path(value), Path(self._project.absolutePath())
+            return str(file.relative_to(home) if home in file.parents else file)
         return f"{value:.12g}" if isinstance(value, float) else str(value)
 
     def _arrange_inputs(self) -> None:

@@ -104,6 +104,7 @@ class Filing:
                 self._move(layer, group)
                 if is_ours[definition]:
                     self._name(layer, definition.description())
+            self._hide_rivals(layer, definition.description())
         own = [layer for definition, layer in layers.items() if is_ours[definition]]
         self._record([each for each in results.values() if isinstance(each, str)], own, is_whole)
         return list(layers.values())
@@ -263,9 +264,21 @@ class Filing:
         others = [each for each in self._project.mapLayersByName(name) if each is not layer]
         layer.setName(f"{name}, by {self._algorithm.displayName()}" if others else name)
         layer.setCustomProperty(FILED_NAME, layer.name())
-        # Another tool's, from the same source, would draw every label twice.
-        for node in (self._project.layerTreeRoot().findLayer(each) for each in others):
-            if node is not None:
+
+    def _hide_rivals(self, layer: QgsVectorLayer, title: str) -> None:
+        """Show a layer in place of another tool's from the same source, or labels would be doubled."""
+        root = self._project.layerTreeRoot()
+        rivals = [
+            node
+            for key, run in records.read_records(self._project).items()
+            if not key.startswith(f"{self._algorithm.name()}/")
+            and RunSubject(*run["subject"]).origin == self._subject.origin
+            for node in map(root.findLayer, run["layers"])
+            if node is not None and node.isVisible() and node.name().startswith(f"{title} – ")
+        ]
+        if rivals and (own := root.findLayer(layer)) is not None:
+            own.setItemVisibilityChecked(True)
+            for node in rivals:
                 node.setItemVisibilityChecked(False)
 
     def _move(self, layer: QgsVectorLayer, group: QgsLayerTreeGroup) -> None:

@@ -21,7 +21,8 @@ Records = Mapping[str, Mapping[str, Any]]
 
 RUN = f"{SCOPE}/run"
 """The custom property of a group or a layout that holds the key of its run."""
-_OUT_OF_DATE = " (out of date)"
+# Before the name, whose end a narrow panel cuts off.
+_OUT_OF_DATE = "Out of date: "
 
 
 def read_records(project: QgsProject) -> dict[str, Any]:
@@ -42,7 +43,7 @@ def write_record(project: QgsProject, key: str, record: Mapping[str, Any]) -> No
         if (
             run := group.customProperty(RUN) or drawn.get(group.customProperty(DRAFTED) or "")
         ) in records:
-            group.setName(group.name().replace(_OUT_OF_DATE, "") + _OUT_OF_DATE * (run in stale))
+            group.setName(_OUT_OF_DATE * (run in stale) + group.name().removeprefix(_OUT_OF_DATE))
 
 
 def group_of(project: QgsProject, key: str, title: str) -> QgsLayerTreeGroup:
