@@ -40,9 +40,8 @@ def write_record(project: QgsProject, key: str, record: Mapping[str, Any]) -> No
         for layout in project.layoutManager().printLayouts()
     }
     for group in _groups(project.layerTreeRoot()):
-        if (
-            run := group.customProperty(RUN) or drawn.get(group.customProperty(DRAFTED) or "")
-        ) in records:
+        run = group.customProperty(RUN) or drawn.get(group.customProperty(DRAFTED, ""))
+        if run in records:
             group.setName(_OUT_OF_DATE * (run in stale) + group.name().removeprefix(_OUT_OF_DATE))
 
 
