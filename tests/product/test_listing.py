@@ -2,6 +2,7 @@
 
 import pytest
 from qgis.core import QgsApplication, QgsProcessingContext, QgsProcessingException
+from qgis.PyQt import sip
 
 from survey_tools.toolbox.base.layers import plain_value
 from survey_tools.toolbox.catalogue import ALGORITHMS
@@ -62,3 +63,12 @@ def test_a_program_may_check_prepare_and_run_the_listed_tool_itself(plugin, tmp_
     assert run(sample_job.GSI)["PASSED"] is True
     with pytest.raises(QgsProcessingException, match="absent.gsi"):
         run(tmp_path / "absent.gsi")
+
+
+def test_python_knows_that_a_deleted_tools_parameters_are_gone(provider):
+    tool = provider.algorithm("traverse").create()
+    parameters = tool.parameterDefinitions()
+
+    sip.delete(tool)
+
+    assert [sip.isdeleted(each) for each in parameters] == [True] * len(parameters)

@@ -6,7 +6,6 @@ from collections.abc import Sequence
 from contextvars import ContextVar, copy_context
 from dataclasses import dataclass, field, replace
 from enum import Enum
-from functools import cache
 from html import escape
 from typing import Any, ClassVar
 
@@ -15,7 +14,6 @@ from qgis.core import (
     QgsProcessingContext,
     QgsProcessingException,
     QgsProcessingFeedback,
-    QgsProcessingParameterDefinition,
 )
 from qgis.PyQt.QtGui import QIcon
 
@@ -132,8 +130,9 @@ class SurveyAlgorithm(QgsProcessingAlgorithm):
         return dialog_of(self)
 
     def initAlgorithm(self, configuration: dict[str, Any] | None = None) -> None:
+        # Made afresh: Python is not told when QGIS deletes a clone, and takes another object for it.
         for parameter in self.inputs:
-            self.addParameter(_definition_of(parameter).clone())
+            self.addParameter(parameter.definition())
         for output in self.outputs:
             output.add_to(self)
 
@@ -217,9 +216,3 @@ class SurveyAlgorithm(QgsProcessingAlgorithm):
             announce(ending, feedback)
         else:
             self._model.endings.append(ending)
-
-
-@cache
-def _definition_of(parameter: Parameter[Any]) -> QgsProcessingParameterDefinition:
-    """Make it once, since QGIS starts a tool again for every run, and every step of a model."""
-    return parameter.definition()
