@@ -109,6 +109,9 @@ class JoinTool(QgsMapTool):
         self._band.setColor(QColor(ORANGE))
         self._band.setWidth(2)
         self._start: QgsVectorLayer | None = None
+        self._locators: dict[str, QgsPointLocator] = {}
+        canvas.layersChanged.connect(self._forget_locators)
+        canvas.destinationCrsChanged.connect(self._forget_locators)
         self.setCursor(Qt.CursorShape.CrossCursor)
 
     def activate(self) -> None:
@@ -160,11 +163,23 @@ class JoinTool(QgsMapTool):
         self._start = None
         self._band.reset(QgsWkbTypes.GeometryType.LineGeometry)
 
+    def _locator(self, layer: QgsVectorLayer) -> QgsPointLocator:
+        """Keep its own: the map's go by a layer's address, which a removed layer may have had."""
+        if layer.id() not in self._locators:
+            shown = self.canvas().mapSettings()
+            self._locators[layer.id()] = QgsPointLocator(
+                layer, shown.destinationCrs(), shown.transformContext()
+            )
+        return self._locators[layer.id()]
+
+    def _forget_locators(self) -> None:
+        self._locators.clear()
+
     def _snap(self, point: QgsPointXY) -> QgsPointLocator.Match:
         """Return the nearest point or else corner. A point comes first, as it has a name and a height."""
         reach = _REACH_PIXELS * self.canvas().mapUnitsPerPixel()
         matches = [
-            self.canvas().snappingUtils().locatorForLayer(layer).nearestVertex(point, reach)
+            self._locator(layer).nearestVertex(point, reach)
             for layer in self.canvas().layers()
             if isinstance(layer, QgsVectorLayer) and layer.isSpatial() and not _is_drawing(layer)
         ]
