@@ -8,11 +8,13 @@ from pathlib import Path
 from qgis.core import (
     QgsDataProvider,
     QgsMapLayer,
+    QgsProcessingContext,
     QgsProcessingUtils,
     QgsProject,
     QgsProviderRegistry,
     QgsVectorLayer,
 )
+from qgis.PyQt.QtCore import QThread
 from qgis.PyQt.QtXml import QDomDocument
 
 from survey_tools.core.errors import SurveyError
@@ -45,6 +47,12 @@ def keep_style(layer: QgsVectorLayer) -> None:
         transactions.set_style(*place, style.toString())
     # QGIS 3.22 lends this layer's connection to the next, and it has not seen the table of styles.
     layer.reload()
+
+
+def project_of(context: QgsProcessingContext) -> QgsProject | None:
+    """Return the project, if there is one and this thread may change it."""
+    project = context.project()
+    return project if project is not None and project.thread() == QThread.currentThread() else None
 
 
 def read_again(project: QgsProject, written: QgsVectorLayer) -> None:

@@ -14,12 +14,11 @@ from qgis.core import (
     QgsVectorLayer,
     QgsWkbTypes,
 )
-from qgis.PyQt.QtCore import QThread
 from qgis.PyQt.QtGui import QTransform
 
 from survey_tools.toolbox.base.angle_twins import follow_edits
 from survey_tools.toolbox.base.fields import dress_fields, fit_columns, qgis_field
-from survey_tools.toolbox.base.kept_layers import keep_style, read_again
+from survey_tools.toolbox.base.kept_layers import keep_style, project_of, read_again
 from survey_tools.toolbox.base.layers import real_crs
 
 if TYPE_CHECKING:
@@ -130,7 +129,7 @@ class WrittenLayer(NamedTuple):
         layer = QgsProcessingUtils.mapLayerFromString(self.destination, context)
         if not isinstance(layer, QgsVectorLayer):
             return
-        if (project := context.project()) and project.thread() == QThread.currentThread():
+        if (project := project_of(context)) is not None:
             read_again(project, layer)
         if (crs := real_crs(layer.crs())) != layer.crs():
             layer.setCrs(crs)

@@ -5,8 +5,7 @@ from __future__ import annotations
 from collections.abc import Mapping, Sequence
 from typing import TYPE_CHECKING, Any, ClassVar
 
-from qgis.core import QgsProcessingContext, QgsProcessingFeedback, QgsProject
-from qgis.PyQt.QtCore import QThread
+from qgis.core import QgsProcessingContext, QgsProcessingFeedback
 
 from survey_tools import formats
 from survey_tools._libraries import naming_missing_libraries
@@ -16,6 +15,7 @@ from survey_tools.toolbox.base.algorithm import SurveyAlgorithm
 from survey_tools.toolbox.base.destinations import unwrapped
 from survey_tools.toolbox.base.geopackages import is_geopackage
 from survey_tools.toolbox.base.job import Job
+from survey_tools.toolbox.base.kept_layers import project_of
 from survey_tools.toolbox.base.parameters import Parameter
 from survey_tools.toolbox.base.run import Run
 from survey_tools.toolbox.sheets.parameters import DETAILS, DRAWING, LAYOUT, PAPER, PAPERS, TEMPLATE
@@ -56,7 +56,7 @@ class SheetAlgorithm(SurveyAlgorithm):
             with naming_missing_libraries():
                 from survey_tools.toolbox.sheets import layouts, templates
             template = templates.SheetTemplate(TEMPLATE.read(run), _paper(run))
-            self._forms = layouts.forms_for(_project_of(context), self._name(run), template)
+            self._forms = layouts.forms_for(project_of(context), self._name(run), template)
         except SurveyError as error:
             self._forms = str(error)
         return super().prepareAlgorithm(parameters, context, feedback)
@@ -117,7 +117,7 @@ class SheetAlgorithm(SurveyAlgorithm):
                 raise CancelledError
 
         publication, self._publication = self._publication, None
-        notes = publication.publish(_project_of(context), progress) if publication else []
+        notes = publication.publish(project_of(context), progress) if publication else []
         feedback.setProgress(100)
         return notes
 
@@ -130,9 +130,3 @@ class SheetAlgorithm(SurveyAlgorithm):
 
 def _paper(run: Run) -> complex:
     return list(PAPERS.values())[PAPER.read(run)]
-
-
-def _project_of(context: QgsProcessingContext) -> QgsProject | None:
-    """Return the project, if there is one and this thread may change it."""
-    project = context.project()
-    return project if project is not None and project.thread() == QThread.currentThread() else None
